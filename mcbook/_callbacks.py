@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from mcbook._summaries import Chunk
 from mcbook._validation import Array, Callback, real_array, show_point
 
 # What Python and NumPy say when code written for one number meets an array.
@@ -45,10 +46,11 @@ class _RngByName:
 
 
 def one_value_each(result: Any, count: int, name: str, advice: str) -> Array:
-    """Return what a callback gave as ``count`` floats."""
+    """Return what a callback gave as ``count`` floats, or booleans if it gave those."""
     if result is None:
         raise TypeError(f"{name} returned None. Is its return statement missing?")
-    values = real_array(result, f"The result of {name}")
+    plain = type(result) is np.ndarray and result.dtype == bool
+    values = result if plain else real_array(result, f"The result of {name}")
     if values.shape not in ((count,), (count, 1)):
         got = f"shape {values.shape}" if values.ndim else "a single number"
         raise ValueError(
@@ -101,32 +103,38 @@ def evaluate(function: Callback, x: Array, name: str, *, log: bool = False) -> A
 
     Every value must be finite, except that a ``log`` density may be infinite.
     """
-    padded = _unsquared(x)
-    result = _call(function, padded.copy(), name)
-    return _checked(result, padded, name, log)[: len(x)]
+    values, boolean = _values_at(function, x.copy(), name)
+    if log and boolean:
+        raise TypeError(
+            f"{name} must be a log density, not True or False. For a uniform density "
+            "on a set, return np.where(inside, 0, -np.inf)."
+        )
+    return _checked(values, x, name, log)
 
 
-def evaluate_where(
-    f: Callback,
-    x: Array,
-    alive: Array | None,
-    remake: Callable[[], Array] | None = None,
-) -> tuple[Array, bool | None]:
-    """Return f(x), spread over the ``alive`` places, and whether it is boolean.
-
-    If ``remake`` can give x again, for an error message, f gets x itself, not a copy.
-    """
-    heights, boolean = np.empty(0), None
-    if len(x):
-        padded = _unsquared(x)
-        result = _call(f, padded.view() if remake else padded.copy(), "f")
-        heights = _checked(result, padded, "f", False, remake)[: len(x)]
-        boolean = is_boolean(result)
-    if alive is None or len(x) == len(alive):
+def evaluate_where(f: Callback, x: Array, alive: Array) -> tuple[Array, bool | None]:
+    """Return f(x), spread over the ``alive`` places, and whether it is boolean."""
+    if not len(x):
+        return np.zeros(len(alive)), None
+    heights, boolean = _values_at(f, x.copy(), "f")
+    heights = _checked(heights, x, "f", False)
+    if len(x) == len(alive):
         return heights, boolean
     values = np.zeros(len(alive))
-    values[alive] = heights
+    values[np.flatnonzero(alive)] = heights  # a mask would be several times slower
     return values, boolean
+
+
+def evaluate_chunk(f: Callback, x: Array, remake: Callable[[], Array]) -> Chunk:
+    """Return f(x) with its moments, which check it at no further cost.
+
+    f may write into x, so ``remake`` must give x again, for an error message.
+    """
+    values, boolean = _values_at(f, x.view(), "f")
+    try:
+        return Chunk.of(values, boolean)
+    except ValueError:
+        raise _bad_value(values, np.isfinite(values), remake(), "f", False) from None
 
 
 def evaluate_rows(function: Callback, x: Array, name: str) -> Array:
@@ -154,31 +162,33 @@ def is_boolean(values: Any) -> bool:
     return np.asarray(values).dtype == bool
 
 
-def _checked(
-    result: Any,
-    x: Array,
-    name: str,
-    log: bool,
-    remake: Callable[[], Array] | None = None,
-) -> Array:
-    advice = "For a constant c, return np.full(len(x), c)."
+def _values_at(function: Callback, x: Array, name: str) -> tuple[Array, bool]:
+    """Return one value for each of ``x``, and whether they were True or False."""
+    count, padded = len(x), _unsquared(x)
+    expected, advice = len(padded), "For a constant c, return np.full(len(x), c)."
     if x.ndim == 2:
         advice = f"{_COLUMN_ADVICE} {advice}"
-    values = one_value_each(result, len(x), name, advice)
-    if log and is_boolean(result):
-        raise TypeError(
-            f"{name} must be a log density, not True or False. For a uniform density "
-            "on a set, return np.where(inside, 0, -np.inf)."
-        )
+    result = _call(function, padded, name)
+    return one_value_each(result, expected, name, advice)[:count], is_boolean(result)
+
+
+def _checked(values: Array, x: Array, name: str, log: bool) -> Array:
     good = values == values if log else np.isfinite(values)  # NaN equals nothing
     if not good.all():
-        where = good.argmin()
-        remedy = (
-            "Where a density is zero, its log must be -np.inf."
-            if log
-            else "It must be finite there: check its formula and its limits, and look "
-            "for a step that overflows, such as np.exp of a large number."
-        )
-        point = show_point(_unsquared(remake())[where] if remake else x[where])
-        raise ValueError(f"{name} is {values[where]} at x = {point}. {remedy}")
-    return values
+        raise _bad_value(values, good, x, name, log)
+    return values.astype(np.float64, copy=False)
+
+
+def _bad_value(
+    values: Array, good: Array, x: Array, name: str, log: bool
+) -> ValueError:
+    where = good.argmin()
+    remedy = (
+        "Where a density is zero, its log must be -np.inf."
+        if log
+        else "It must be finite there: check its formula and its limits, and look "
+        "for a step that overflows, such as np.exp of a large number."
+    )
+    return ValueError(
+        f"{name} is {values[where]} at x = {show_point(x[where])}. {remedy}"
+    )

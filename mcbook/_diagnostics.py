@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from mcbook._summaries import TAIL_SIZE, ImportanceSummary, RatioSummary, Summary
+from mcbook._census import TAIL_SIZE
+from mcbook._summaries import ImportanceSummary, RatioSummary, Summary
 from mcbook._validation import Array
 
 _FEW = 10  # hits, or points that carry the variance

@@ -12,6 +12,7 @@ from mcbook._arrangements.integrand import Integrand
 from mcbook._arrangements.sobol import sobol
 from mcbook._arrangements.stratified import stratified
 from mcbook._callbacks import (
+    evaluate_chunk,
     evaluate_where,
     is_boolean,
     one_value_each,
@@ -24,8 +25,8 @@ from mcbook._pointwise import Pointwise
 from mcbook._prng import Rng, RngLike, bookmark, position
 from mcbook._results import Estimate, estimate_of_mean
 from mcbook._streams import Block, chunk_by_chunk, doubts_about_generator, summarize
-from mcbook._summaries import Summary
-from mcbook._validation import Array, Callback, require_function, whole_number
+from mcbook._summaries import Chunk, Summary
+from mcbook._validation import Callback, require_function, whole_number
 from mcbook._workers import Workers
 
 
@@ -185,47 +186,45 @@ def expectation(
 
 def _outcomes(experiment: Callable[[int, Any], ArrayLike], block: Block) -> Summary:
     chunks = (_trials(experiment, size, block.rng) for size in block.chunks())
-    return Summary.of_chunks(chunks, block.size, block.earlier)
+    return Summary.of_chunks(chunks, block.earlier)
 
 
-def _trials(
-    experiment: Callable[[int, Any], ArrayLike], size: int, rng: Rng
-) -> tuple[Array, bool]:
+def _trials(experiment: Callable[[int, Any], ArrayLike], size: int, rng: Rng) -> Chunk:
     start = position(rng)
     advice = "Return the outcome of every trial, not their mean."
     result = experiment(size, rng)
     values = one_value_each(result, size, "experiment", advice)
-    if not np.isfinite(values).all():
+    try:
+        chunk = Chunk.of(values, is_boolean(result))
+    except ValueError:
         raise ValueError(
             f"experiment returned {values[~np.isfinite(values)][0]}, and so has no "
             "mean. Look for a division by zero or a log of zero in it."
-        )
+        ) from None
     # One that seeds itself would give every batch the same outcomes.
     if position(rng) == start and values.min() != values.max():
         raise ValueError(
             "experiment did not use the rng that it was given. Take every random "
             "number from that argument, and pass the seed to estimate as rng=."
         )
-    return values, is_boolean(result)
+    return chunk
 
 
 def _heights(f: Callback, domain: Domain, block: Block) -> Summary:
     # Longer chunks spend less time in Python, where threads must take turns. The first
     # block keeps short ones, so that even a small run has batches to compare.
-    joined = 4 if domain._dimension == 1 else 16
+    joined = 8 if domain._dimension == 1 else 16  # up to 2**17 points
     sizes = block.chunks(joined if block.index else 1)
     chunks = (_at_new_points(f, domain, size, block.rng) for size in sizes)
-    return Summary.of_chunks(chunks, block.size, block.earlier)
+    return Summary.of_chunks(chunks, block.earlier)
 
 
-def _at_new_points(
-    f: Callback, domain: Domain, size: int, rng: Rng
-) -> tuple[Array, bool | None]:
+def _at_new_points(f: Callback, domain: Domain, size: int, rng: Rng) -> Chunk:
     rewound = bookmark(rng)
     x, log_weights = domain._draw(size, rng)
     if log_weights is None:
-        return evaluate_where(f, x, None, lambda: domain._draw(size, rewound())[0])
-    return evaluate_where(f, x, log_weights > -np.inf)
+        return evaluate_chunk(f, x, lambda: domain._draw(size, rewound())[0])
+    return Chunk.of(*evaluate_where(f, x, log_weights > -np.inf))
 
 
 def _weighted_heights(f: Callback, domain: Domain, size: int, rng: Rng) -> Summary:
@@ -237,5 +236,5 @@ def _weighted_heights(f: Callback, domain: Domain, size: int, rng: Rng) -> Summa
 
 def _draws(f: Callback, law: Law, block: Block) -> Summary:
     points = (law.sample(size, block.rng) for size in block.chunks())
-    chunks = (evaluate_where(f, x, None) for x in points)
-    return Summary.of_chunks(chunks, block.size, block.earlier)
+    chunks = (evaluate_chunk(f, x.copy(), x.view) for x in points)
+    return Summary.of_chunks(chunks, block.earlier)

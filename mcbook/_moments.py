@@ -130,6 +130,23 @@ def running_variance(values: ArrayLike) -> float:
     return squares / (len(y) - 1) * unit * unit
 
 
+def quick_moments(y: Array) -> Moments:
+    """Like `Moments.of`, in fewer passes, with a spread that is right to 10 digits.
+
+    It uses the plain sum of squares wherever that loses no more than three of them.
+    """
+    n = len(y)
+    if y.dtype == bool:
+        hits = int(np.count_nonzero(y))
+        return Moments(n, hits / n, _spread=math.sqrt(hits * (n - hits)) / n)
+    with np.errstate(all="ignore"):  # einsum, unlike a dot product, avoids BLAS
+        mean, mean_square = float(y.sum()) / n, float(np.einsum("i,i->", y, y)) / n
+    variance = mean_square - mean * mean
+    if 1e-280 < mean_square < 1e280 and 1000 * variance > mean_square:
+        return Moments(n, mean, _spread=math.sqrt(variance))
+    return Moments.of(y)
+
+
 def _mean_and_spread(y: Array) -> tuple[float, float]:
     # No dot product: its last bits would depend on how many threads BLAS has.
     with np.errstate(all="ignore"):

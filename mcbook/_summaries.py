@@ -6,14 +6,29 @@ Every summary has a bounded size, and can be merged with the next one.
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from mcbook._moments import Moments
+from mcbook._census import TAIL_SIZE, Census, ends
+from mcbook._moments import Moments, quick_moments
 from mcbook._validation import Array
 
-TAIL_SIZE = 1001  # values kept from each end
 _LOG_2 = math.log(2)
+
+
+class Chunk(NamedTuple):
+    """Some values y in units of 2**exponent, as floats or booleans."""
+
+    y: Array
+    moments: Moments
+    boolean: bool | None  # as for `Summary`
+    exponent: int
+
+    @classmethod
+    def of(cls, y: Array, boolean: bool | None = False, exponent: int = 0) -> "Chunk":
+        """Find the moments, and so raise a ValueError if any value is not finite."""
+        return cls(y, quick_moments(y), boolean, exponent)
 
 
 @dataclass(frozen=True)
@@ -31,67 +46,38 @@ class Summary:
 
     @classmethod
     def of(cls, y: Array, *, boolean: bool | None = False) -> "Summary":
-        return cls._of(y, Moments.of(y), boolean, 0.0)
+        return cls.of_chunks([Chunk(y, Moments.of(y), boolean, 0)])
 
     @classmethod
     def of_chunks(
-        cls,
-        chunks: Iterable[tuple[Array, bool | None]],
-        size: int,
-        earlier: "Summary | None" = None,
+        cls, chunks: Iterable[Chunk], earlier: "Summary | None" = None
     ) -> "Summary":
-        """Summarize ``size`` values that come in chunks, each maybe boolean.
+        """Summarize chunks that have one unit, faster than by merging their summaries.
 
-        It is faster than merging the chunks' summaries. With ``earlier``, it leaves
-        out what that makes needless, and means nothing until the two are merged.
+        With ``earlier``, it leaves out what that makes needless, and means nothing
+        until the two are merged.
         """
-        cuts = earlier._cuts if earlier else None
-        y, moments, boolean, drift = np.empty(0 if cuts else size), None, None, 0.0
-        records, zeros = [], 0
-        for values, is_boolean in chunks:
-            start, part = moments.n if moments else 0, Moments.of(values)
-            if cuts:
-                low, high = cuts
-                records.append(values.compress((values < low) | (values > high)))
-                may_be_zero = values if low <= 0 <= high else records[-1]
-                zeros += int(np.count_nonzero(may_be_zero == 0))
-            else:
-                y[start : start + part.n] = values
+        census = Census(
+            earlier.extremes if earlier and not earlier.hit_or_miss else None
+        )
+        moments, boolean, drift = None, None, 0.0
+        for chunk in chunks:
+            census.add(chunk.y)
             if moments:
-                drift = max(drift, _standard_errors_apart(moments, part))
-            moments = moments.merge(part) if moments else part
-            boolean = _both_boolean(boolean, is_boolean)
-        assert moments and moments.n == size
-        if not cuts:
-            return cls._of(y, moments, boolean, drift)
-        extremes = _ends(np.concatenate(records))
-        return cls(moments, extremes, size - zeros, False, boolean, drift=drift)
-
-    @property
-    def _cuts(self) -> tuple[float, float] | None:
-        """The values between which a later one cannot matter to the tails."""
-        if self.hit_or_miss or len(self.extremes) < 2 * TAIL_SIZE:
-            return None
-        return self.extremes[TAIL_SIZE - 1], self.extremes[TAIL_SIZE]
-
-    @classmethod
-    def _of(
-        cls, y: Array, moments: Moments, boolean: bool | None, drift: float
-    ) -> "Summary":
-        extremes = _ends(y)
-        least, greatest = extremes[0], extremes[-1]
-        if least > 0 or greatest < 0:
-            nonzero, hit_or_miss = len(y), bool(least == greatest)
-        else:
-            nonzero, hit = int(np.count_nonzero(y != 0)), greatest or least
-            hit_or_miss = not nonzero or int(np.count_nonzero(y == hit)) == nonzero
-        return cls(moments, extremes, nonzero, hit_or_miss, boolean, drift=drift)
+                drift = max(drift, _standard_errors_apart(moments, chunk.moments))
+            moments = moments.merge(chunk.moments) if moments else chunk.moments
+            boolean = _both_boolean(boolean, chunk.boolean)
+        assert moments
+        tails, nonzero = census.finish(), moments.n - census.zeros
+        return cls(
+            moments, tails, nonzero, census.hit_or_miss, boolean, chunk.exponent, drift
+        )
 
     @classmethod
     def of_weighted(cls, values: Array | float, log_weights: Array) -> "Summary":
         """Summarize values * exp(log_weights), where no factor need fit in a float."""
         y, exponent = scaled_values(values, log_weights)
-        return replace(cls.of(y), exponent=exponent)
+        return cls.of_chunks([Chunk.of(y, exponent=exponent)])
 
     @property
     def hit_value(self) -> float:
@@ -122,7 +108,7 @@ class Summary:
             hit_or_miss = a.hit_value == b.hit_value
         return Summary(
             a.moments.merge(b.moments),
-            _ends(np.concatenate([a.extremes, b.extremes])),
+            ends(np.concatenate([a.extremes, b.extremes])),
             a.nonzero + b.nonzero,
             hit_or_miss,
             _both_boolean(a.boolean, b.boolean),
@@ -157,34 +143,6 @@ def _standard_errors_apart(a: Moments, b: Moments) -> float:
         return 0.0
     stderr = max(a.std, b.std) * math.sqrt(1 / a.n + 1 / b.n)
     return abs(a.mean - b.mean) / stderr if stderr else math.inf
-
-
-def _ends(y: Array) -> Array:
-    """Return the TAIL_SIZE least and greatest values, in order."""
-    if len(y) > 12 * TAIL_SIZE:
-        y = _without_middle(y)
-    ordered = np.sort(y)
-    if len(y) <= 2 * TAIL_SIZE:
-        return ordered
-    return np.concatenate([ordered[:TAIL_SIZE], ordered[-TAIL_SIZE:]])
-
-
-def _without_middle(y: Array) -> Array:
-    """Drop most of the values that are in neither tail, to save sorting them."""
-    # Each of a sample stands for `step` values, so these cut off about 1.5 tails.
-    step = min(len(y) // 1024, 64)
-    sample, rank = np.sort(y[::step]), 3 * TAIL_SIZE // (2 * step) + 8
-    low, high = sample[rank], sample[-rank - 1]
-    if low == high:  # nearly constant: one set of ties has to serve both tails
-        ties = min(int(np.count_nonzero(y == low)), 2 * TAIL_SIZE)
-        return np.concatenate([y.compress(y != low), np.full(ties, low)])
-    kept = [y.compress((y < low) | (y > high))]
-    for cut, beyond in ((low, kept[0] < low), (high, kept[0] > high)):
-        if (missing := TAIL_SIZE - np.count_nonzero(beyond)) > 0:
-            if np.count_nonzero(y == cut) < missing:
-                return y  # the sample misled us
-            kept.append(np.full(missing, cut))
-    return np.concatenate(kept)
 
 
 @dataclass(frozen=True)
@@ -288,9 +246,9 @@ class ImportanceSummary:
     range_of_f: tuple[float, float]
 
     def merge(self, other: "ImportanceSummary") -> "ImportanceSummary":
-        ends = self.range_of_f + other.range_of_f
+        limits = self.range_of_f + other.range_of_f
         return ImportanceSummary(
             self.terms.merge(other.terms),
             self.weights.merge(other.weights),
-            (min(ends), max(ends)),
+            (min(limits), max(limits)),
         )

@@ -49,4 +49,4 @@ def _pairs(integrand: Integrand, size: int, rng: Rng) -> Grouped:
     mirrored = 1 - u if u.all() else off_the_ends(1 - u)
     heights = integrand.at(np.concatenate([u, mirrored]))
     first, second = np.split(heights.y, 2)
-    return Grouped(heights.summary(heights.y), heights.summary(first / 2 + second / 2))
+    return Grouped.of(heights, first / 2 + second / 2)

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mcbook._callbacks import evaluate_where
+from mcbook._callbacks import evaluate_chunk, evaluate_where
 from mcbook._domains import Domain
 from mcbook._results import Estimate, estimate_of_mean
-from mcbook._summaries import Summary, scaled_values
+from mcbook._summaries import Chunk, Summary, scaled_values
 from mcbook._validation import Array, Callback
 
 
@@ -23,6 +23,12 @@ class Grouped:
     # On a line, the largest change from one point to the next, in the units of raw.
     # A jump adds nothing to the measured error if all the groups fall on one side.
     step: float = 0.0
+
+    @classmethod
+    def of(cls, heights: Chunk, groups: Array, step: float = 0.0) -> "Grouped":
+        """Summarize some heights, and the numbers that their groups give."""
+        per_group = Chunk.of(groups, heights.boolean, heights.exponent)
+        return cls(Summary.of_chunks([heights]), Summary.of_chunks([per_group]), step)
 
     def merge(self, other: "Grouped") -> "Grouped":
         raw = self.raw.merge(other.raw)
@@ -38,40 +44,27 @@ class Grouped:
 
 
 @dataclass(frozen=True)
-class Heights:
-    """Values of weight times f, in units of 2**exponent."""
-
-    y: Array
-    exponent: int
-    boolean: bool | None
-
-    def summary(self, values: Array) -> Summary:
-        """Summarize values that were worked out from ``y``."""
-        return replace(Summary.of(values), exponent=self.exponent, boolean=self.boolean)
-
-
-@dataclass(frozen=True)
 class Integrand:
     f: Callback
     domain: Domain
 
-    def at(self, u: Array) -> Heights:
+    def at(self, u: Array) -> Chunk:
+        """Return the heights, weight times f, at the points that ``u`` stands for."""
         x, log_weights = self.domain._map(u)
         if log_weights is None:
-            y, boolean = evaluate_where(self.f, x, None, lambda: self.domain._map(u)[0])
-        else:
-            y, boolean = evaluate_where(self.f, x, log_weights > -np.inf)
-            if not self.domain._equal_weights:
-                return Heights(*scaled_values(y, log_weights), False)
-        return Heights(y, 0, boolean)
-
-    def summary(
-        self, heights: Iterable[Heights], size: int, earlier: Summary | None
-    ) -> Summary:
-        """Summarize the heights at ``size`` points, as `Summary.of_chunks` does."""
+            return evaluate_chunk(self.f, x, lambda: self.domain._map(u)[0])
+        y, boolean = evaluate_where(self.f, x, log_weights > -np.inf)
         if self.domain._equal_weights:
-            return Summary.of_chunks(((h.y, h.boolean) for h in heights), size, earlier)
-        return functools.reduce(Summary.merge, (h.summary(h.y) for h in heights))
+            return Chunk.of(y, boolean)
+        y, exponent = scaled_values(y, log_weights)
+        return Chunk.of(y, exponent=exponent)
+
+    def summary(self, heights: Iterable[Chunk], earlier: Summary | None) -> Summary:
+        """Summarize heights as `Summary.of_chunks` does, whatever their units."""
+        if self.domain._equal_weights:
+            return Summary.of_chunks(heights, earlier)
+        summaries = (Summary.of_chunks([chunk]) for chunk in heights)
+        return functools.reduce(Summary.merge, summaries)
 
     def estimate(
         self,

@@ -10,22 +10,21 @@ import numpy as np
 
 from mcbook._arrangements.integrand import (
     Grouped,
-    Heights,
     Integrand,
     nothing_varied,
     rounding,
 )
+from mcbook._census import TAIL_SIZE
 from mcbook._diagnostics import about_values, tail_shape
 from mcbook._nets import MOST_DIGITS, MOST_DIMENSIONS, scrambled_net
 from mcbook._prng import RngLike, TeachingGenerator
 from mcbook._results import Estimate
 from mcbook._streams import Block, chunk_size, summarize
-from mcbook._summaries import TAIL_SIZE, Summary
+from mcbook._summaries import Chunk, Summary
 from mcbook._validation import Array, whole_number
 from mcbook._workers import Workers
 
 _CHUNKS_PER_BLOCK = 16  # or one whole replicate, if that is more
-_POINTS_PER_PIECE = 2**16  # whose heights are held at once
 _SINGULAR_SHAPE = 0.15  # -log(x) has the shape 0, and x**(-1/3) has 1/3
 
 
@@ -92,8 +91,8 @@ class _Tally:
     step: float = 0.0
     exponent: int = 0
 
-    def add(self, heights: Heights, size: int) -> None:
-        if part := float(np.sum(heights.y / size)):
+    def add(self, heights: Chunk, size: int) -> None:
+        if part := heights.moments.mean * (heights.moments.n / size):
             if not self.mean or heights.exponent > self.exponent:
                 self.mean, self.step = self.in_units(heights.exponent)
                 self.exponent = heights.exponent
@@ -110,20 +109,14 @@ def _replicates(integrand: Integrand, size: int, block: Block) -> Grouped:
         _replicate(integrand, size, block, tally) for tally in tallies
     )
     ticking = (heights for _, heights in zip(block.chunks(), chunks, strict=True))
-    raw, done = None, 0
-    while piece := min(block.size - done, max(block.chunk, _POINTS_PER_PIECE)):
-        some = itertools.islice(ticking, piece // block.chunk)
-        part = integrand.summary(some, piece, raw)
-        raw, done = raw.merge(part) if raw else part, done + piece
-    next(ticking, None)  # so that the last chunk is reported as done
-    assert raw
+    raw = integrand.summary(ticking, block.earlier and block.earlier.raw)
     means, steps = np.transpose([tally.in_units(raw.exponent) for tally in tallies])
     return Grouped(raw, replace(Summary.of(means), exponent=raw.exponent), steps.max())
 
 
 def _replicate(
     integrand: Integrand, size: int, block: Block, tally: _Tally
-) -> Iterator[Heights]:
+) -> Iterator[Chunk]:
     assert isinstance(block.rng, np.random.Generator)
     d = integrand.domain._dimension
     for number, u in enumerate(scrambled_net(d, size, block.chunk, block.rng)):

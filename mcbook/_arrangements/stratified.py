@@ -89,4 +89,4 @@ def _chunk(integrand: Integrand, u: Array) -> Grouped:
     heights = integrand.at(u)
     first, second = heights.y[::2] / 2, heights.y[1::2] / 2
     step = np.abs(np.diff(first + second)).max(initial=0) if u.shape[1] == 1 else 0
-    return Grouped(heights.summary(heights.y), heights.summary(first - second), step)
+    return Grouped.of(heights, first - second, step)

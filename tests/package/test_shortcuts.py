@@ -9,40 +9,112 @@ import pytest
 from scipy import stats
 
 import mcbook as mc
+from mcbook._census import TAIL_SIZE
 from mcbook._distributions import _logpdf_inside, as_law
 from mcbook._sampling import _coins
-from mcbook._summaries import TAIL_SIZE, Summary
+from mcbook._summaries import Chunk, Summary
 
 SIZE = 2**16
 VALUES = {
     "normal": lambda rng: rng.normal(size=SIZE),
     "positive": lambda rng: rng.pareto(1, SIZE),
-    "ties": lambda rng: rng.poisson(3, SIZE),
+    "ties": lambda rng: rng.poisson(3, SIZE).astype(float),
     "half zeros": lambda rng: np.maximum(rng.normal(size=SIZE), 0),
     "rare": lambda rng: rng.normal(size=SIZE) * (rng.random(SIZE) < 0.001),
     "coins": lambda rng: rng.random(SIZE) < 0.5,
+    "rare coins": lambda rng: rng.random(SIZE) < 0.005,
+    "sure coins": lambda rng: rng.random(SIZE) < 0.995,
     "rare hits": lambda rng: -3.0 * (rng.random(SIZE) < 0.012),
-    "constant": lambda rng: np.full(SIZE, 7),
+    "constant": lambda rng: np.full(SIZE, 7.0),
     "zeros": lambda rng: np.zeros(SIZE),
     "sorted": lambda rng: np.sort(rng.random(SIZE)),
+    "falling": lambda rng: -np.sort(rng.normal(size=SIZE)),
     "periodic": lambda rng: rng.normal(size=SIZE) * np.resize([99] + [1] * 63, SIZE),
 }
 
 
+def summary_of_blocks(blocks, chunks):
+    summary = None
+    for y in blocks:
+        block = Summary.of_chunks(map(Chunk.of, np.array_split(y, chunks)), summary)
+        summary = summary.merge(block) if summary else block
+    return summary
+
+
+def assert_is_that_of_a_full_sort(summary, values):
+    y = np.sort(np.concatenate(values).astype(float))
+    tails = np.r_[y[:TAIL_SIZE], y[-TAIL_SIZE:]] if len(y) > 2 * TAIL_SIZE else y
+    assert np.array_equal(summary.extremes, tails)
+    assert summary.nonzero == np.count_nonzero(y)
+    assert summary.hit_or_miss == (len(np.unique(y[y != 0])) <= 1)
+    assert summary.moments.mean == pytest.approx(y.mean(), rel=1e-12, abs=1e-15)
+    assert summary.moments.std == pytest.approx(y.std(ddof=1), rel=1e-10)
+
+
 @pytest.mark.parametrize("first", VALUES.values(), ids=VALUES)
-def test_tails_and_counts_are_those_of_a_full_sort(first):
+@pytest.mark.parametrize("chunks", [1, 4, 70])
+def test_tails_and_counts_are_those_of_a_full_sort(first, chunks):
     rng = np.random.default_rng(0)
     for later in VALUES.values():
-        blocks = [make(rng).astype(float) for make in (first, later, later)]
-        summary = None
-        for y in blocks:
-            chunks = ((part, False) for part in np.split(y, 4))
-            block = Summary.of_chunks(chunks, SIZE, summary)
-            summary = summary.merge(block) if summary else block
-        y = np.sort(np.concatenate(blocks))
-        assert np.array_equal(summary.extremes, np.r_[y[:TAIL_SIZE], y[-TAIL_SIZE:]])
-        assert summary.nonzero == np.count_nonzero(y)
-        assert summary.hit_or_miss == (len(np.unique(y[y != 0])) <= 1)
+        blocks = [make(rng) for make in (first, later, later)]
+        assert_is_that_of_a_full_sort(summary_of_blocks(blocks, chunks), blocks)
+
+
+def test_chunks_of_any_kinds_and_sizes_may_share_a_block():
+    rng, makers = np.random.default_rng(0), list(VALUES.values())
+    for _ in range(150):
+        sizes = rng.choice([2, 30, TAIL_SIZE, 2 * TAIL_SIZE, 15_000], 4)
+        kinds = rng.choice(rng.choice(makers, 2), 4)
+        parts = [make(rng)[:size] for make, size in zip(kinds, sizes, strict=True)]
+        first = Summary.of_chunks(map(Chunk.of, parts[:2]))
+        second = Summary.of_chunks(map(Chunk.of, parts[2:]), first)
+        assert_is_that_of_a_full_sort(first.merge(second), parts)
+
+
+@pytest.mark.parametrize("size", [100, 2**14])
+def test_a_chunk_may_be_overwritten_once_the_next_is_asked_for(size):
+    parts, reused = np.random.default_rng(0).normal(size=(9, size)), np.empty(size)
+    chunks = (Chunk.of(np.positive(part, out=reused)) for part in parts)
+    assert_is_that_of_a_full_sort(Summary.of_chunks(chunks), parts)
+
+
+@pytest.mark.parametrize("scale", [1e-300, 1e-160, 1e-141, 1, 1e139, 1e153, 1e290])
+@pytest.mark.parametrize("offset", [0, 1, -30, 33, 1e3, 1e6, 1e12])
+def test_the_plain_sum_of_squares_is_used_only_where_it_is_safe(offset, scale):
+    rng = np.random.default_rng(0)
+    for noise in (rng.normal(size=2**17), np.resize([-1.1, 0.9], 2**17)):
+        y = scale * (offset + noise)
+        quick, careful = Chunk.of(y).moments, mc.Moments.of(y)
+        assert quick.std == pytest.approx(careful.std, rel=1e-9, abs=0)
+        assert quick.mean == pytest.approx(careful.mean, rel=1e-15, abs=1e-16 * scale)
+
+
+@pytest.mark.parametrize("bad", [[np.nan], [np.inf], [-np.inf], [np.inf, -np.inf]])
+@pytest.mark.parametrize("method", ["random", "antithetic", "stratified", "sobol"])
+def test_a_value_that_is_not_finite_is_found_late_in_a_run(method, bad):
+    seen = [0]
+
+    def f(x):
+        seen[0] += len(x)
+        y = x.copy()
+        if seen[0] > 900_000:
+            y[-len(bad) :] = bad
+        return y
+
+    with pytest.raises(ValueError, match=f"f is {bad[0]} at x = "):
+        mc.integrate(f, mc.Box(0, 1), 10**6, method, rng=0)
+
+
+@pytest.mark.parametrize("chance", [0, 3e-6, 0.3, 1 - 3e-6, 1])
+@pytest.mark.filterwarnings("ignore::mcbook.ReliabilityWarning")
+def test_counting_booleans_gives_what_adding_floats_gives(chance):
+    def flips(size, rng):
+        return rng.random(size) < chance
+
+    counted = mc.estimate(flips, 10**6, rng=0)
+    added = mc.estimate(lambda size, rng: 1.0 * flips(size, rng), 10**6, rng=0)
+    assert (counted.value, counted.warnings) == (added.value, added.warnings)
+    assert counted.stderr == pytest.approx(added.stderr, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("d", [1, 3, 7, 9000])

@@ -11,6 +11,7 @@ LAYERS = [
         "_moments",
         "_results",
         "_lattices",
+        "_census",
         "_summaries",
         "_diagnostics",
         "_pointwise",
