@@ -128,8 +128,9 @@ def rejection(
         log_f = evaluate(log_target, y, "log_target", log=True)
         log_ratio = _log_ratio(log_f, law.log_density(y), y, log_bound)
         log_ratio -= log_bound
-        chance = np.exp(log_ratio, out=log_ratio)
-        return y, u[:, 0] < chance if is_teaching else _coins(chance, generator)
+        if is_teaching:
+            return y, u[:, 0] < np.exp(log_ratio)
+        return y, _coins(log_ratio, generator)
 
     remedy = (
         "Choose a proposal more like the target, or lower log_bound if it is above the "
@@ -139,18 +140,26 @@ def rejection(
         return _collect(propose, n, min_acceptance, remedy, tick)
 
 
-def _coins(chance: Array, rng: Rng) -> Array:
-    """Return U < chance for new uniforms U, drawing only as many digits as it takes.
+def _coins(log_chance: Array, rng: Rng) -> Array:
+    """Return U < exp(log_chance) for new uniforms U, with as few digits as it takes.
 
-    The first 16 bits of U nearly always decide. ``chance`` is overwritten.
+    The first 16 bits of U and a single-precision exp, which is several times faster,
+    nearly always decide. The close calls are then made in full precision.
     """
     assert isinstance(rng, np.random.Generator)
-    words = rng.integers(2**64, size=-(-len(chance) // 4), dtype=np.uint64)
-    chance *= 2**16
-    chance -= words.view(np.uint16)[: len(chance)]
-    heads = chance > 0
-    close = np.flatnonzero(heads & (chance < 1))
-    heads[close] = rng.random(len(close)) < chance[close]
+    words = rng.integers(2**64, size=-(-len(log_chance) // 4), dtype=np.uint64)
+    first_bits = words.view(np.uint16)[: len(log_chance)]
+    with np.errstate(all="ignore"):
+        lead = np.exp(log_chance.astype(np.float32))
+    lead *= 2**16
+    lead -= first_bits  # with an error far below 0.5
+    heads = lead > 1.5
+    close = np.flatnonzero((lead > -0.5) ^ heads)
+
+    chance = np.exp(log_chance[close]) * 2**16 - first_bits[close]  # given those bits
+    tied = (chance > 0) & (chance < 1)
+    chance[tied] -= rng.random(np.count_nonzero(tied))
+    heads[close] = chance > 0
     return heads
 
 

@@ -182,8 +182,22 @@ def test_rejection_keeps_floats_that_follow_integers():
 @pytest.mark.parametrize("chance", [0, 0.3 * 2**-16, 1.6 * 2**-16, 0.7, 1 - 2**-17, 1])
 def test_coins_have_their_chance_even_below_the_first_sixteen_bits(chance, bits):
     rng, size, rounds = np.random.Generator(bits(0)), 2**20 + 1, 40
-    heads = sum(_coins(np.full(size, float(chance)), rng).sum() for _ in range(rounds))
+    log_chances = np.full(size, np.log(chance) if chance else -np.inf)
+    heads = sum(_coins(log_chances, rng).sum() for _ in range(rounds))
     assert stats.binomtest(int(heads), size * rounds, chance).pvalue > 1e-6
+
+
+def test_single_precision_decides_no_coin_differently():
+    size, (rng, twin, other) = 2**18, map(np.random.default_rng, (0, 0, 1))
+    bits = twin.integers(2**64, size=size // 4, dtype=np.uint64).view(np.uint16)
+    # Chances that lie a hair from where the first bits stop deciding, or nowhere near.
+    leads = other.choice([-1, -0.5, 0, 1, 1.5, 9], size) + other.normal(0, 1e-3, size)
+    log_chances = np.log(np.clip((bits + leads) / 2**16, 1e-300, 1))
+    log_chances[:3] = -np.inf, -1e300, 0
+    rest = np.exp(log_chances) * 2**16 - bits
+    expected, tied = rest > 0, (rest > 0) & (rest < 1)
+    expected[tied] = twin.random(tied.sum()) < rest[tied]
+    assert np.array_equal(_coins(log_chances, rng), expected)
 
 
 @pytest.mark.parametrize(
