@@ -7,7 +7,7 @@ import numpy as np
 from mcbook._validation import Array
 
 TAIL_SIZE = 1001  # values kept from each end
-_MOST_UNSORTED = 4 * TAIL_SIZE
+_MOST_UNSORTED = 2**16
 
 
 class Census:
@@ -19,7 +19,7 @@ class Census:
 
     def __init__(self, earlier: Array | None = None) -> None:
         self.zeros, self.hit_or_miss, self._hit = 0, earlier is None, 0.0
-        self._trues = self._falses = 0
+        self._trues = self._falses = self._waiting = 0
         self._sorted: Array = np.empty(0)
         self._unsorted: list[Array] = []
         # Once these are finite, no value from one to the other can matter to the tails.
@@ -41,10 +41,11 @@ class Census:
         if self.hit_or_miss and zeros < len(y):
             self._hit = self._hit or y[(y != 0).argmax()]
             self.hit_or_miss = int(np.count_nonzero(y == self._hit)) == len(y) - zeros
-        self._unsorted.append(kept)
-        # f may write into y again, so y itself cannot wait.
-        if kept is y or sum(map(len, self._unsorted)) > _MOST_UNSORTED:
-            self._sort()
+        self._waiting += len(kept)
+        if self._waiting >= _MOST_UNSORTED:
+            self._sort(kept)
+        elif len(kept):
+            self._unsorted.append(kept.copy())  # the caller may write into y again
 
     def finish(self) -> Array:
         """Complete the counts, and return the tails as `ends` does."""
@@ -52,13 +53,13 @@ class Census:
             counts = [min(k, 2 * TAIL_SIZE) for k in (self._falses, self._trues)]
             self.zeros += self._falses - counts[0]
             self.add(np.repeat([0.0, 1.0], counts))
-        if self._unsorted:
+        if self._waiting:
             self._sort()
         return self._sorted
 
-    def _sort(self) -> None:
-        self._sorted = ends(np.concatenate([self._sorted, *self._unsorted]))
-        self._unsorted.clear()
+    def _sort(self, *more: Array) -> None:
+        self._sorted = ends(np.concatenate([self._sorted, *self._unsorted, *more]))
+        self._unsorted, self._waiting = [], 0
         self._tighten(self._sorted)
 
     def _tighten(self, tails: Array) -> None:

@@ -29,7 +29,7 @@ class Domain(ABC):
     def _map(self, u: Array) -> tuple[Array, Array | None]:
         """Return the points of positive weight, and the log weight of every row.
 
-        None stands for weights that are all 1. ``u`` is left as it was.
+        None stands for weights that are all 1. ``u`` may be overwritten.
         """
 
     def _draw(self, size: int, rng: Rng) -> tuple[Array, Array | None]:
@@ -90,16 +90,13 @@ class Box(Domain):
             start, width = self._long_rows
             self._shrunk = start + self._margin * width, (1 - 2 * self._margin) * width
 
-    def _map(self, u: Array) -> tuple[Array, Array | None]:
-        return self._map_in_place(u.copy())
-
     def _draw(self, size: int, rng: Rng) -> tuple[Array, Array | None]:
         u = rng.random((size, *self._low.shape))
         if self._shrunk and not isinstance(rng, TeachingGenerator):
             return _scaled(u, *self._shrunk), None
-        return self._map_in_place(u)
+        return self._map(u)
 
-    def _map_in_place(self, u: Array) -> tuple[Array, Array | None]:
+    def _map(self, u: Array) -> tuple[Array, Array | None]:
         u, least = u.reshape(len(u), *self._low.shape), u.min()
         if least == 0:
             u = off_the_ends(u)
@@ -181,7 +178,7 @@ class Region(Domain):
                 f"x = {show_point(x[odd][0])}. Write a comparison, such as r < 1."
             )
         log_weights = np.zeros(len(x)) if log_weights is None else log_weights
-        return x[inside], np.where(inside, log_weights, -np.inf)
+        return x.compress(inside, axis=0), np.where(inside, log_weights, -np.inf)
 
 
 class Sphere(Domain):

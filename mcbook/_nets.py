@@ -7,7 +7,7 @@ takes as long to set one up as to draw tens of thousands of coordinates.
 from __future__ import annotations  # so that numpy.random need not be loaded
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -21,12 +21,13 @@ _ONE = np.float64(1).view(np.int64)
 
 def scrambled_net(
     dimension: int, size: int, chunk: int, rng: np.random.Generator
-) -> Iterator[Array]:
-    """Yield a net of ``size`` points, in chunks. Both numbers are powers of two.
+) -> Iterator[Callable[[], Array]]:
+    """Yield a function that makes each chunk of a net of ``size`` points.
 
-    The digits that tell the points apart get a random linear scramble and a random
-    shift. The lower ones are drawn afresh for each point of a chunk. That leaves the
-    variance as it is, but brings the error nearer to normal, as its error bar needs.
+    Both sizes are powers of two. The digits that tell the points apart get a random
+    linear scramble and a random shift. The lower ones are drawn afresh for each point
+    of a chunk. That leaves the variance as it is, but brings the error nearer to
+    normal, as its error bar needs.
     """
     digits, in_chunk = size.bit_length() - 1, chunk.bit_length() - 1
     cell = 1 << (_DIGITS - digits)
@@ -41,16 +42,22 @@ def scrambled_net(
 
     offset = np.zeros(row.size, np.int64)
     for k in range(1, size // chunk + 1):
-        u = (points ^ (offset | _below(cell, row.size, rng))).view(np.float64)
-        u -= 1 - 2.0 ** -(_DIGITS + 1)  # exact, and never 0 or 1
-        yield u.reshape(chunk, dimension)
+        shift = offset | _below(cell, row.size, rng)
+        yield functools.partial(_uniforms, points, shift, dimension)
         if k < size // chunk:  # in Gray's order, one direction leads to the next chunk
             offset ^= directions[in_chunk - joined + (k & -k).bit_length() - 1]
 
 
+def _uniforms(points: Array, shift: Array, dimension: int) -> Array:
+    u = (points ^ shift).view(np.float64)
+    u -= 1 - 2.0 ** -(_DIGITS + 1)  # exact, and never 0 or 1
+    return u.reshape(-1, dimension)
+
+
 def _below(limit: int, shape: int | tuple[int, ...], rng: np.random.Generator) -> Array:
     """Return random integers below a power of two, faster than ``integers`` does."""
-    return rng.bit_generator.random_raw(shape).view(np.int64) & (limit - 1)
+    bits = rng.bit_generator.random_raw(shape).view(np.int64)
+    return np.bitwise_and(bits, limit - 1, out=bits)
 
 
 def _spanned(start: Array, directions: Array) -> Array:

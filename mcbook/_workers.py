@@ -77,7 +77,9 @@ def _on_executor(
     try:
         while pending or start < blocks:
             while start < blocks and len(pending) < in_flight:
-                task = _branch(start, min(wanted, blocks / in_flight), blocks)
+                # They shrink near the end, so that no worker is left to finish alone.
+                most = min(blocks, 2 * (blocks - start)) / in_flight
+                task = _branch(start, min(wanted, most), blocks)
                 pending.append((task, submit(_timed, job, task, job_tick, **options)))
                 start = task.stop
             task, future = pending[0]

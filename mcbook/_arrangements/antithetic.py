@@ -47,6 +47,6 @@ def antithetic(
 def _pairs(integrand: Integrand, size: int, rng: Rng) -> Grouped:
     u = rng.random((size // 2, integrand.domain._dimension))
     mirrored = 1 - u if u.all() else off_the_ends(1 - u)
-    heights = integrand.at(np.concatenate([u, mirrored]))
+    heights = integrand.at(lambda: np.concatenate([u, mirrored]))
     first, second = np.split(heights.y, 2)
     return Grouped.of(heights, first / 2 + second / 2)

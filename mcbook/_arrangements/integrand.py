@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -48,11 +48,14 @@ class Integrand:
     f: Callback
     domain: Domain
 
-    def at(self, u: Array) -> Chunk:
-        """Return the heights, weight times f, at the points that ``u`` stands for."""
-        x, log_weights = self.domain._map(u)
+    def at(self, uniforms: Callable[[], Array]) -> Chunk:
+        """Return the heights, weight times f, at the points made from ``uniforms()``.
+
+        That array is used up. An error message asks for it again, to save a copy.
+        """
+        x, log_weights = self.domain._map(uniforms())
         if log_weights is None:
-            return evaluate_chunk(self.f, x, lambda: self.domain._map(u)[0])
+            return evaluate_chunk(self.f, x, lambda: self.domain._map(uniforms())[0])
         y, boolean = evaluate_where(self.f, x, log_weights > -np.inf)
         if self.domain._equal_weights:
             return Chunk.of(y, boolean)

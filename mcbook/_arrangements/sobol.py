@@ -119,9 +119,11 @@ def _replicate(
 ) -> Iterator[Chunk]:
     assert isinstance(block.rng, np.random.Generator)
     d = integrand.domain._dimension
-    for number, u in enumerate(scrambled_net(d, size, block.chunk, block.rng)):
-        seek_jump = d == 1 and number == 0 and len(u) >= 16
-        heights = integrand.at(np.sort(u, axis=0) if seek_jump else u)
+    for number, uniforms in enumerate(scrambled_net(d, size, block.chunk, block.rng)):
+        seek_jump = d == 1 and number == 0 and block.chunk >= 16
+        if seek_jump:
+            uniforms = np.sort(uniforms(), axis=0).copy
+        heights = integrand.at(uniforms)
         tally.add(heights, size)
         if seek_jump:
             tally.step = _largest_jump(heights.y)

@@ -86,7 +86,7 @@ def _into_strata(u: Array, first: int, cuts: list[int]) -> Array:
 
 
 def _chunk(integrand: Integrand, u: Array) -> Grouped:
-    heights = integrand.at(u)
+    heights = integrand.at(u.copy)
     first, second = heights.y[::2] / 2, heights.y[1::2] / 2
     step = np.abs(np.diff(first + second)).max(initial=0) if u.shape[1] == 1 else 0
     return Grouped.of(heights, first - second, step)

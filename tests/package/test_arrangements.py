@@ -161,6 +161,10 @@ def test_only_a_bounded_part_of_the_points_is_held(method):
         tracemalloc.stop()
 
 
+def whole_net(*arguments):
+    return np.concatenate([make() for make in scrambled_net(*arguments)])
+
+
 @pytest.mark.parametrize("chunk", [4, 256])
 def test_a_scrambled_net_has_the_structure_of_scipys(chunk):
     """Two points share as many leading digits after a scramble as before it."""
@@ -170,7 +174,7 @@ def test_a_scrambled_net_has_the_structure_of_scipys(chunk):
         pairs = np.frexp(cells[:, None] ^ cells)[1].reshape(-1, u.shape[1])
         return np.unique(pairs, axis=0, return_counts=True)
 
-    ours = np.concatenate([*scrambled_net(40, 256, chunk, np.random.default_rng(0))])
+    ours = whole_net(40, 256, chunk, np.random.default_rng(0))
     theirs = stats.qmc.Sobol(40, scramble=False).random(256)
     for mine, expected in zip(shared_digits(ours), shared_digits(theirs), strict=True):
         assert np.array_equal(mine, expected)
@@ -178,9 +182,7 @@ def test_a_scrambled_net_has_the_structure_of_scipys(chunk):
 
 def test_each_point_of_a_net_is_uniform_and_the_variance_is_owens():
     rng = np.random.default_rng(0)
-    nets = np.array(
-        [np.concatenate([*scrambled_net(2, 16, 4, rng)]) for _ in range(4000)]
-    )
+    nets = np.array([whole_net(2, 16, 4, rng) for _ in range(4000)])
     counts = np.histogram2d(*nets[:, 13].T, 8, [[0, 1], [0, 1]])[0]
     assert stats.chisquare(counts.ravel()).pvalue > 1e-6
     # For one coordinate, a scrambled net is one independent point in each sixteenth.

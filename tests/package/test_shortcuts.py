@@ -118,10 +118,10 @@ def test_counting_booleans_gives_what_adding_floats_gives(chance):
 
 
 @pytest.mark.parametrize("d", [1, 3, 7, 9000])
-def test_a_box_scales_like_plain_numpy_and_spares_its_uniforms(d):
+def test_a_box_scales_like_plain_numpy(d):
     rng = np.random.default_rng(0)
     low, high, u = rng.normal(size=d), 9 + rng.random(d), rng.random((30_000 // d, d))
-    x, _ = mc.Box(low, high)._map(u)
+    x, _ = mc.Box(low, high)._map(u.copy())
     assert np.array_equal(x, low + (high - low) * u)
 
 
@@ -139,9 +139,13 @@ def test_no_uniform_is_rounded_on_to_an_edge(low, high):
     assert low < first < last < high
 
 
-@pytest.mark.parametrize("generator", [np.random.default_rng, mc.LCG, mc.GlibcRandom])
+@pytest.mark.parametrize(
+    ("method", "generator"),
+    [("random", generator) for generator in (int, mc.LCG, mc.GlibcRandom)]
+    + [(method, int) for method in ("antithetic", "stratified", "sobol")],
+)
 @pytest.mark.parametrize("domain", [mc.Box([2, 3], [4, 9]), mc.Sphere(2)])
-def test_an_error_gives_the_true_point_though_f_overwrote_it(domain, generator):
+def test_an_error_gives_the_true_point_though_f_overwrote_it(domain, method, generator):
     seen = []
 
     def f(x):
@@ -152,7 +156,7 @@ def test_an_error_gives_the_true_point_though_f_overwrote_it(domain, generator):
         return y
 
     with pytest.raises(ValueError, match="f is nan") as error:
-        mc.integrate(f, domain, 10**6, rng=generator(1))
+        mc.integrate(f, domain, 10**6, method, rng=generator(1))
     point = re.search(r"\[(.*)\]", str(error.value))[1].split(",")
     assert list(map(float, point)) == pytest.approx(seen[-1], abs=1e-9)
 
