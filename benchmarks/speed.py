@@ -6,7 +6,9 @@ Usage: python -m benchmarks.speed [NAME ...]    (Linux and macOS)
 import argparse
 import os
 import platform
+import re
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 import numpy as np
 
@@ -37,6 +39,13 @@ ROWS: dict[str, Callable[[], Iterator[Row]]] = {
 }
 
 
+def processor() -> str:
+    cpuinfo = Path("/proc/cpuinfo")  # on Linux, Python knows only the architecture
+    text = cpuinfo.read_text(encoding="utf-8") if cpuinfo.exists() else ""
+    found = re.search(r"model name\s*: (.*)", text)
+    return found[1] if found else platform.machine()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of: {', '.join(ROWS)}")
@@ -44,7 +53,7 @@ def main() -> None:
     if unknown := [name for name in names if name not in ROWS]:
         parser.error(f"no row is named {unknown[0]}. Choose from: {', '.join(ROWS)}.")
     print(
-        f"{platform.system()} on {platform.machine()}, {os.cpu_count()} cores, "
+        f"{platform.system()} on {processor()}, {os.cpu_count()} cores, "
         f"Python {platform.python_version()}, NumPy {np.__version__}\n"
     )
     print("| What | Measured | Target | |\n|---|---|---|---|")

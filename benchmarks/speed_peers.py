@@ -10,7 +10,7 @@ from scipy import integrate, stats
 
 from benchmarks.integrands import INTEGRANDS, Integrand
 from benchmarks.speed_integrate import with_mcbook
-from benchmarks.timing import Row, best_seconds
+from benchmarks.timing import Row, race
 
 N = 2**23  # Sobol' points come in powers of two
 Result = tuple[float, float, int]  # the value, its standard error, the points used
@@ -106,19 +106,12 @@ def _row(
 
     for setting in settings.values():
         setting(p, 2**19)  # so that no import is timed
-    runs: dict[str, Callable[[], object]] = {k: partial(run, k) for k in settings}
-    runs["mcbook"] = lambda: results.update(mcbook=(*_ours(p), N))
-    seconds = best_seconds(runs, 1 if len(p.low) > 3 else 3)
-    per_point = {name: seconds[name] / results[name][2] for name in runs}
-    fastest = min(settings, key=lambda name: per_point[name])
-    ratio = per_point[fastest] / per_point["mcbook"]
+    ours, fastest, theirs = race(
+        partial(with_mcbook, p, N), {name: partial(run, name) for name in settings}
+    )
+    ratio = (theirs / results[fastest][2]) / (ours / N)
     measured = f"{ratio:.2f} × as fast"
     if "QMCPy" not in peer:  # as used here, it has no better error bar to offer
-        gain = results["mcbook"][1] / min(results[name][1] for name in settings)
+        gain = with_mcbook(p, N).stderr / min(results[name][1] for name in settings)
         measured += f"; our error bar is {gain:.2g} × its smallest"
     return Row(f"{p.name}: {peer}, {fastest}", measured, "> 1", ratio > 1)
-
-
-def _ours(p: Integrand) -> tuple[float, float]:
-    result = with_mcbook(p, N)
-    return result.value, result.stderr

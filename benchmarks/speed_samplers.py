@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 import mcbook as mc
-from benchmarks.timing import Row, best_seconds
+from benchmarks.timing import Row, best_seconds, race
 
 N = 10**7
 LOG_BOUND = 0.5  # the largest value of x - x**2 / 2
@@ -65,12 +65,9 @@ def rejection() -> Iterator[Row]:
     proposals = {"SciPy's": stats.expon(), "a plain NumPy": PlainExponential()}
     for name, proposal in proposals.items():
         ours = partial(mc.rejection, log_half_normal, proposal, N, log_bound=LOG_BOUND)
-        seconds = best_seconds(
-            {
-                "ours": partial(ours, rng=1),
-                "numpy": partial(whole_array, proposal.logpdf),
-            }
+        seconds, _, theirs = race(
+            partial(ours, rng=1), {"numpy": partial(whole_array, proposal.logpdf)}
         )
-        ratio = seconds["numpy"] / seconds["ours"]
+        ratio = theirs / seconds
         measured = f"{ratio:.2f} × as fast as whole-array NumPy"
         yield Row(f"`rejection`, {name} exponential", measured, "≥ 1.5", ratio >= 1.5)

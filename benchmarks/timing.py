@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 K = TypeVar("K")
+_SECONDS_A_RACE = 12
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,25 @@ def best_seconds(
             run()
             best[name] = min(best[name], time.perf_counter() - began)
     return best
+
+
+def race(
+    ours: Callable[[], object], rivals: Mapping[K, Callable[[], object]]
+) -> tuple[float, K, float]:
+    """Return our least time, which rival is the fastest, and its least time.
+
+    After a heat among the rivals, we take turns with the winner. Otherwise the
+    luckiest of all their runs would be set against the luckiest of our few.
+    """
+    heat = best_seconds(rivals, 1)
+    heat = best_seconds(rivals, _rounds(sum(heat.values()), 1))
+    winner = min(heat, key=heat.__getitem__)
+    final = best_seconds({0: ours, 1: rivals[winner]}, _rounds(2 * heat[winner], 3))
+    return final[0], winner, min(final[1], heat[winner])
+
+
+def _rounds(seconds_each: float, fewest: int) -> int:
+    return max(fewest, round(_SECONDS_A_RACE / seconds_each))
 
 
 def peak_megabytes() -> float:

@@ -27,6 +27,7 @@ S = TypeVar("S", bound=Mergeable)
 
 _VALUES_PER_CHUNK = 2**14  # few enough to stay in the processor's cache
 _CHUNKS_PER_BLOCK = 16
+_BLOCKS_AT_ONCE = 16
 
 
 def chunk_size(dimension: int) -> int:
@@ -131,13 +132,20 @@ class _Run(Generic[S]):
     def summarize(self, indices: range, tick: Tick) -> S:
         keep_freed_memory()
         branch: _Tree[S] = _Tree()
-        for index in indices:
-            start, rng = index * self.block_size, self._stream(index)
-            size = min(self.block_size, self.n - start)
+        # Python's part goes faster a few blocks at a time, while it is in the cache.
+        done = 0
+        while some := indices[done : done + min(done + 1, _BLOCKS_AT_ONCE)]:
             earlier = self.whole.largest or branch.largest
-            block = Block(index, start, size, rng, earlier, self.chunk, tick)
-            branch.add(1, self.summary_of(block))
+            blocks = [self._block(index, earlier, tick) for index in some]
+            for summary in [self.summary_of(block) for block in blocks]:
+                branch.add(1, summary)
+            done += len(some)
         return branch.merged()
+
+    def _block(self, index: int, earlier: S | None, tick: Tick) -> Block:
+        start = index * self.block_size
+        size = min(self.block_size, self.n - start)
+        return Block(index, start, size, self._stream(index), earlier, self.chunk, tick)
 
     def _stream(self, index: int) -> Rng:
         if isinstance(self.source, TeachingGenerator):
