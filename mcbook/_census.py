@@ -13,7 +13,7 @@ _MOST_UNSORTED = 2**16
 class Census:
     """Finds the two tails of a stream, its zeros, and whether the rest are all equal.
 
-    ``earlier`` is the tails of other values, of two or more kinds besides 0. What
+    ``earlier`` is the tails of other values, which must not be hit-or-miss. Whatever
     cannot get into the tails of both together is then left out.
     """
 

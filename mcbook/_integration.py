@@ -1,7 +1,7 @@
 """Means and integrals, with their standard errors."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -210,18 +210,11 @@ def _trials(experiment: Callable[[int, Any], ArrayLike], size: int, rng: Rng) ->
     return chunk
 
 
-def _long_chunks(block: Block, dimension: int) -> Iterator[int]:
-    """Yield sizes of up to 2**17 points, to spend less time in Python.
-
-    That is where threads must take turns. The first block keeps short chunks, so that
-    even a small run has batches to compare.
-    """
-    joined = 8 if dimension == 1 else 16
-    return block.chunks(joined if block.index else 1)
-
-
 def _heights(f: Callback, domain: Domain, block: Block) -> Summary:
-    sizes = _long_chunks(block, domain._dimension)
+    # Longer chunks spend less time in Python, where threads must take turns. The first
+    # block keeps short ones, so that even a small run has batches to compare.
+    joined = 8 if domain._dimension == 1 else 16  # up to 2**17 points
+    sizes = block.chunks(joined if block.index else 1)
     chunks = (_at_new_points(f, domain, size, block.rng) for size in sizes)
     return Summary.of_chunks(chunks, block.earlier)
 
@@ -242,7 +235,6 @@ def _weighted_heights(f: Callback, domain: Domain, size: int, rng: Rng) -> Summa
 
 
 def _draws(f: Callback, law: Law, block: Block) -> Summary:
-    sizes = _long_chunks(block, law.dimension)
-    points = (law.sample(size, block.rng) for size in sizes)
+    points = (law.sample(size, block.rng) for size in block.chunks())
     chunks = (evaluate_chunk(f, x.copy(), x.view) for x in points)
     return Summary.of_chunks(chunks, block.earlier)

@@ -131,9 +131,9 @@ def running_variance(values: ArrayLike) -> float:
 
 
 def quick_moments(y: Array) -> Moments:
-    """Like `Moments.of`, in fewer passes, with a spread that is right to 10 digits.
+    """Like `Moments.of`, in fewer passes, with a spread that is right to 9 digits.
 
-    It uses the plain sum of squares wherever that loses no more than three of them.
+    It uses the plain sum of squares wherever no more than three digits cancel.
     """
     n = len(y)
     if y.dtype == bool:
