@@ -23,6 +23,8 @@ MATHJAX = '<script src="_static/tex-chtml.js"></script>'
 FAINT = "<style>@media {} {{ p {{ color: #ddd }} }}</style><p>Faint</p>"
 ON_PHONES, IN_THE_DARK = "(max-width: 500px)", "(prefers-color-scheme: dark)"
 WIDE = '<p style="width: 500px">Wide</p>'
+# MathJax's own red on yellow is a second fault, which axe-core sees on some machines.
+BLACK_ERRORS = "<style>mjx-merror { color: black !important }</style>"
 
 
 def formula(tex):
@@ -37,7 +39,7 @@ FAULTY = {
     "missing page": ("broken link", '<a href="missing.html">Go</a>'),
     "missing anchor": ("broken link", '<a href="#missing">Go</a>'),
     "link from the host's root": ("broken link", '<a href="/red.png">Go</a>'),
-    "bad TeX": ("broken formula", formula("x^2^3")),
+    "bad TeX": ("broken formula", formula("x^2^3") + BLACK_ERRORS),
     "unknown command": ("broken formula", formula(r"\missing x")),
     "no MathJax": ("broken formula", r'<span class="math">\(x\)</span>'),
     "TeX left as text": ("broken formula", "<p>Let $x_1$ be</p>"),
