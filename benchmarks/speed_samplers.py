@@ -20,8 +20,8 @@ def lcg() -> Iterator[Row]:
     moduli = {"2³²": mc.LCG(1), "2³¹ − 1": mc.LCG(1, a=16807, c=0, m=2**31 - 1)}
     numpy = partial(np.random.default_rng(1).random, N)
     for m, rng in moduli.items():
-        seconds = best_seconds({"ours": partial(rng.random, N), "numpy": numpy}, 9)
-        ratio = seconds["ours"] / seconds["numpy"]
+        ours, _, theirs = race(partial(rng.random, N), {"numpy": numpy})
+        ratio = ours / theirs
         measured = f"{ratio:.2f} × NumPy's time"
         yield Row(f"`LCG.random`, m = {m}", measured, "≤ 1", ratio <= 1)
 

@@ -6,7 +6,7 @@ import math
 import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, Self, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,6 @@ from mcbook._transforms import LARGEST_BELOW_ONE, off_the_ends
 from mcbook._validation import Array, real_array, whole_number
 
 Size = int | tuple[int, ...] | None
-_BLOCK = 2**14  # outputs computed at once from one state
 
 
 class TeachingGenerator(ABC):
@@ -26,10 +25,11 @@ class TeachingGenerator(ABC):
 
     _m: int
     _state: Any
+    _block: ClassVar[int]  # how many outputs are computed at once from one state
 
     @abstractmethod
     def _next_block(self, count: int) -> Array:
-        """Return the next outputs, from 1 to ``_BLOCK`` of them."""
+        """Return the next outputs, from 1 to ``_block`` of them."""
 
     @abstractmethod
     def _jump(self, k: int) -> None: ...
@@ -43,8 +43,9 @@ class TeachingGenerator(ABC):
         """Return the next ``n`` integers: int64, or uint64 if m exceeds 2**63."""
         n = whole_number(n, "n", minimum=0)
         outputs = np.empty(n, np.int64 if self.m <= 2**63 else np.uint64)
-        for start in range(0, n, _BLOCK):
-            outputs[start : start + _BLOCK] = self._next_block(min(_BLOCK, n - start))
+        for start in range(0, n, self._block):
+            part = outputs[start : start + self._block]
+            part[:] = self._next_block(len(part))
         return outputs
 
     def advance(self, k: int) -> Self:
@@ -57,13 +58,13 @@ class TeachingGenerator(ABC):
         lengths = () if size is None else size if np.ndim(size) else (size,)
         shape = [whole_number(length, "size", minimum=0) for length in lengths]  # type: ignore[union-attr]
         u = np.empty(math.prod(shape))
-        for start in range(0, len(u), _BLOCK):
-            part = u[start : start + _BLOCK]
-            part[:] = self._next_block(len(part))
-            if _is_power_of_two(self.m):
-                part *= 1 / self.m  # exact, and faster than dividing
+        for start in range(0, len(u), self._block):
+            part = u[start : start + self._block]
+            outputs = self._next_block(len(part))  # which may be Python's integers
+            if _is_power_of_two(self.m):  # then this is exact, and faster than dividing
+                np.multiply(outputs, 1 / self.m, out=part, casting="unsafe")
             else:
-                part /= float(self.m)
+                np.divide(outputs, float(self.m), out=part, casting="unsafe")
         if self.m > 2**53:  # the quotient can round up to 1
             np.minimum(u, LARGEST_BELOW_ONE, out=u)
         return float(u[0]) if size is None else u.reshape(shape)
@@ -150,6 +151,8 @@ class LCG(TeachingGenerator):
     [1043618065]
     """
 
+    _block = 2**15
+
     def __init__(
         self,
         seed: int,
@@ -230,7 +233,7 @@ def _lcg_leaps(a: int, c: int, m: int) -> tuple[Array, Array]:
     # products fit. Any other modulus needs Python's integers, which are slower.
     dtype = np.uint64 if _is_power_of_two(m) or m <= 2**32 else object
     multipliers, increments = np.array([a], dtype), np.array([c], dtype)
-    while len(multipliers) < _BLOCK:
+    while len(multipliers) < LCG._block:
         further = multipliers * increments[-1:] + increments
         increments = np.append(increments, _reduce(further, m))
         multipliers = np.append(multipliers, _reduce(multipliers * multipliers[-1:], m))
@@ -250,6 +253,7 @@ class GlibcRandom(TeachingGenerator):
     """
 
     _m = 2**31
+    _block = 2**14
 
     def __init__(self, seed: int) -> None:
         seed = whole_number(seed, "seed", minimum=0) or 1
@@ -288,7 +292,7 @@ def _powers_of_x() -> Array:
 
     Row k also expresses the term r[k] as a combination of r[0] to r[30].
     """
-    powers = np.eye(31 + _BLOCK, 31, dtype=np.uint32)
+    powers = np.eye(31 + GlibcRandom._block, 31, dtype=np.uint32)
     for k in range(31, len(powers)):
         powers[k] = powers[k - 3] + powers[k - 31]
     return powers

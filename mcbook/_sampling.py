@@ -154,12 +154,9 @@ def _coins(log_chance: Array, rng: Rng) -> Array:
     lead *= 2**16
     lead -= first_bits  # with an error far below 0.5
     heads = lead > 1.5
-    close = np.flatnonzero((lead > -0.5) ^ heads)
-
-    chance = np.exp(log_chance[close]) * 2**16 - first_bits[close]  # given those bits
-    tied = (chance > 0) & (chance < 1)
-    chance[tied] -= rng.random(np.count_nonzero(tied))
-    heads[close] = chance > 0
+    for i in np.flatnonzero((lead > -0.5) ^ heads).tolist():  # about 1 in 30,000
+        chance = math.exp(log_chance[i]) * 2**16 - int(first_bits[i])  # given those
+        heads[i] = chance >= 1 or (chance > 0 and rng.random() < chance)
     return heads
 
 

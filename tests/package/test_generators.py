@@ -56,11 +56,13 @@ def test_lcg_equals_integer_arithmetic(m):
     pick = random.Random(m)
     for a, c in [(m - 1, m - 1), (pick.randrange(2, m), pick.randrange(m))]:
         seed = next(x for x in range(m - 1, 0, -1) if (a * x + c) % m != x)
-        expected = lcg_by_loop(seed, a, c, m, 20_000)
+        expected = lcg_by_loop(seed, a, c, m, 45_000)
         generator = mc.LCG(seed, a=a, c=c, m=m)
-        pieces = [generator.raw(n).tolist() for n in (1, 0, 9000, 10_999)]
+        pieces = [generator.raw(n).tolist() for n in (1, 0, 9000, 35_999)]
         assert [x for piece in pieces for x in piece] == expected
-        assert mc.LCG(seed, a=a, c=c, m=m).advance(19_999).raw(1)[0] == expected[-1]
+        assert mc.LCG(seed, a=a, c=c, m=m).advance(44_999).raw(1)[0] == expected[-1]
+        uniforms = np.minimum([float(x) / float(m) for x in expected], 1 - 2**-53)
+        assert np.array_equal(mc.LCG(seed, a=a, c=c, m=m).random(45_000), uniforms)
 
 
 @pytest.mark.parametrize("seed", [0, 1, 42, 2**31 - 2])
