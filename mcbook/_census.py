@@ -35,7 +35,7 @@ class Census:
             self._falses += len(y) - trues
             return
         low, high = self._low, self._high
-        kept = y.compress((y < low) | (y > high)) if low <= high else y
+        kept = y.take(((y < low) | (y > high)).nonzero()[0]) if low <= high else y
         zeros = int(np.count_nonzero((y if low <= 0 <= high else kept) == 0))
         self.zeros += zeros
         if self.hit_or_miss and zeros < len(y):
@@ -44,8 +44,8 @@ class Census:
         self._waiting += len(kept)
         if self._waiting >= _MOST_UNSORTED:
             self._sort(kept)
-        elif len(kept):
-            self._unsorted.append(kept.copy())  # the caller may write into y again
+        elif len(kept):  # the caller may write into y again
+            self._unsorted.append(y.copy() if kept is y else kept)
 
     def finish(self) -> Array:
         """Complete the counts, and return the tails as `ends` does."""
