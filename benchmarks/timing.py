@@ -1,7 +1,7 @@
 """Measuring time and memory, and the rows in which they are reported."""
 
-import math
 import resource
+import statistics
 import sys
 import time
 from collections.abc import Callable, Mapping
@@ -25,17 +25,23 @@ class Row:
         return f"| {self.what} | {self.measured} | {self.target} | {verdict} |"
 
 
-def best_seconds(
-    runs: Mapping[K, Callable[[], object]], repeats: int = 5
-) -> dict[K, float]:
-    """Return each run's least time. They take turns, so that a slow spell hits all."""
-    best = dict.fromkeys(runs, math.inf)
+def _in_turns(
+    runs: Mapping[K, Callable[[], object]], repeats: int
+) -> dict[K, list[float]]:
+    """Return each run's times. They take turns, so that a slow spell hits all."""
+    seconds: dict[K, list[float]] = {name: [] for name in runs}
     for _ in range(repeats):
         for name, run in runs.items():
             began = time.perf_counter()
             run()
-            best[name] = min(best[name], time.perf_counter() - began)
-    return best
+            seconds[name].append(time.perf_counter() - began)
+    return seconds
+
+
+def best_seconds(
+    runs: Mapping[K, Callable[[], object]], repeats: int = 5
+) -> dict[K, float]:
+    return {name: min(times) for name, times in _in_turns(runs, repeats).items()}
 
 
 def race(
@@ -43,14 +49,16 @@ def race(
 ) -> tuple[float, K, float]:
     """Return our least time, which rival is the fastest, and its least time.
 
-    After a heat among the rivals, we take turns with the winner. Otherwise the
-    luckiest of all their runs would be set against the luckiest of our few.
+    After a heat among the rivals, we and the winner get equally many turns. Otherwise
+    the luckiest of all their runs would be set against the luckiest of our few.
     """
-    heat = best_seconds(rivals, 1)
-    heat = best_seconds(rivals, _rounds(sum(heat.values()), 1))
-    winner = min(heat, key=heat.__getitem__)
-    final = best_seconds({0: ours, 1: rivals[winner]}, _rounds(2 * heat[winner], 3))
-    return final[0], winner, min(final[1], heat[winner])
+    trial = best_seconds(rivals, 1)
+    winner = next(iter(rivals))
+    if len(rivals) > 1:
+        heat = _in_turns(rivals, _rounds(sum(trial.values()), 1))
+        winner = min(heat, key=lambda name: statistics.median(heat[name]))
+    final = best_seconds({0: ours, 1: rivals[winner]}, _rounds(2 * trial[winner], 3))
+    return final[0], winner, final[1]
 
 
 def _rounds(seconds_each: float, fewest: int) -> int:
