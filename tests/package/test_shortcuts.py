@@ -232,3 +232,10 @@ def test_the_short_cut_to_a_log_density_gives_scipys_own_values(dist):
         points = points[np.isfinite(points)]
         with np.errstate(divide="ignore"):
             assert np.array_equal(law.log_density(points), dist.logpdf(points))
+
+
+def test_a_chunks_moments_do_not_depend_on_where_it_lies_in_memory():
+    y, room = np.random.default_rng(0).normal(size=2**16 + 3), np.empty(2**17)
+    for start in range(1, 9):
+        room[start : start + len(y)] = y
+        assert Chunk.of(room[start : start + len(y)]).moments == Chunk.of(y).moments
