@@ -8,8 +8,9 @@ import math
 import numpy as np
 
 from mcbook._census import TAIL_SIZE
-from mcbook._summaries import ImportanceSummary, RatioSummary, Summary
+from mcbook._summaries import Summary
 from mcbook._validation import Array
+from mcbook._weighted_summaries import ImportanceSummary, RatioSummary
 
 _FEW = 10  # hits, or points that carry the variance
 _RARE = 1 / 20  # a few points are no surprise if they are this much of a small sample

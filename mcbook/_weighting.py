@@ -20,8 +20,9 @@ from mcbook._proposals import (
 )
 from mcbook._results import Estimate, estimate_of_mean, issued
 from mcbook._streams import chunk_by_chunk, doubts_about_generator, summarize
-from mcbook._summaries import ImportanceSummary, RatioSummary, Summary
+from mcbook._summaries import Summary
 from mcbook._validation import Array, Callback, show_point, whole_number
+from mcbook._weighted_summaries import ImportanceSummary, RatioSummary
 from mcbook._workers import Workers
 
 _NAMES = "log_target", "The log density of proposal"

@@ -13,6 +13,7 @@ LAYERS = [
         "_lattices",
         "_census",
         "_summaries",
+        "_weighted_summaries",
         "_diagnostics",
         "_pointwise",
         "_callbacks",
