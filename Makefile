@@ -11,13 +11,17 @@ WORKERS ?= logical
 ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
 PARALLEL = -n $(WORKERS) --maxprocesses 8 --dist loadgroup
 
-.PHONY: book test test-installed test-oldest lab refresh lint sweep bench clean
+.PHONY: book test test-all test-installed test-oldest lab refresh lint sweep bench clean
 
 book: $(SETUP)
 	$(RUN) jupyter-book build . -W -n --keep-going --all
 
-test: $(SETUP) $(AXE)
-	$(ONE_THREAD) $(RUN) pytest $(PARALLEL)
+test: $(SETUP)
+	$(ONE_THREAD) $(RUN) pytest $(PARALLEL) -m "not slow"
+
+# Adds the other seeds, the coverage runs, the long marking runs, the browser and the PDF.
+test-all: test $(AXE)
+	$(ONE_THREAD) $(RUN) pytest $(PARALLEL) -m slow
 
 # This and the next need the package index.
 test-installed: $(SETUP)
@@ -44,8 +48,9 @@ lint: $(SETUP)
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
+	$(RUN) lint-imports --no-cache --no-logo
 
-# The seed-dependent tests again, over many more seeds than `make test` uses.
+# The seed-dependent tests again, over many more seeds than `make test-all` uses.
 SEEDS ?= 100
 sweep: $(SETUP)
 	$(ONE_THREAD) $(RUN) pytest $(PARALLEL) --seeds $(SEEDS) \

@@ -3,24 +3,42 @@
 Figures, tests of randomness, Markov chains and exercise checks are imported on their
 own, as ``mcbook.plot``, ``mcbook.randomness``, ``mcbook.markov``, ``mcbook.ising`` and
 ``mcbook.exercises``.
+
+To read the source, take these files in order, each beside its chapter. The other files
+check input, cut a run into chunks and decide on warnings, and can wait.
+
+    _results/estimate.py        1, 6    an estimate, its standard error and interval
+    _random/generators.py       2       pseudorandom numbers
+    _random/transforms.py       3, 4    inverse transform sampling; Box–Muller
+    _random/distributions.py    3       tables, the alias method, truncation
+    _methods/rejection.py       4, 5    rejection sampling
+    _methods/integration.py     1, 6    means and integrals
+    _methods/importance.py      7       importance sampling
+    _methods/normalizing.py     8       self-normalized weights; log Z
+    _results/moments.py         10      merging means and variances
+    markov/_metropolis.py       13      the Metropolis–Hastings step
 """
 
-from mcbook._controls import control_variates
-from mcbook._domains import Box, Region, Sphere, Surface
-from mcbook._integration import estimate, expectation, integrate
-from mcbook._laws import Alias, Discrete, Distribution, Truncated
-from mcbook._moments import Moments, running_variance
-from mcbook._prng import LCG, GlibcRandom
-from mcbook._results import Draws, Estimate, ReliabilityWarning, report
-from mcbook._sampling import polar, rejection, sample
-from mcbook._transforms import box_muller, inverse_cdf
-from mcbook._weighting import (
+from mcbook import _released
+from mcbook._methods.control_variates import control_variates
+from mcbook._methods.importance import importance
+from mcbook._methods.integration import estimate, expectation, integrate
+from mcbook._methods.normalizing import (
     free_energy_difference,
-    importance,
     log_normalizer,
     log_normalizer_ratio,
     self_normalized,
 )
+from mcbook._methods.rejection import polar, rejection
+from mcbook._random.adapter import sample
+from mcbook._random.distributions import Alias, Discrete, Distribution, Truncated
+from mcbook._random.domains import Box, Region, Sphere, Surface
+from mcbook._random.generators import LCG, GlibcRandom
+from mcbook._random.transforms import box_muller, inverse_cdf
+from mcbook._results import Draws, Estimate, ReliabilityWarning, report
+from mcbook._results.moments import Moments, running_variance
+
+_released.register()
 
 __all__ = [
     "LCG",

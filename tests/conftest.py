@@ -13,6 +13,14 @@ def pytest_addoption(parser):
     )
 
 
+@pytest.fixture(
+    params=["one seed", pytest.param("other seeds", marks=pytest.mark.slow)]
+)
+def seeds(request):
+    others = range(1, 3 + request.config.getoption("--seeds"))
+    return range(1) if request.param == "one seed" else others
+
+
 def pytest_configure():
     # A shell starts its background jobs with Ctrl-C ignored, and some tests send it.
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -21,8 +29,10 @@ def pytest_configure():
 @pytest.hookimpl(tryfirst=True)  # before xdist reads the marks
 def pytest_collection_modifyitems(items):
     for item in items:
-        # Those tests are slow and share nothing, so any process may take one.
-        if item.path.name != "test_honesty.py":
+        if item.nodeid.startswith("tests/browser/"):
+            item.add_marker(pytest.mark.slow)
+        # Those tests are long and share nothing, so any process may take one.
+        if item.path.name not in ("test_coverage.py", "test_every_set.py"):
             item.add_marker(pytest.mark.xdist_group(_group(item.nodeid)))
 
 

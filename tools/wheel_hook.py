@@ -12,7 +12,7 @@ class BookHook(BuildHookInterface):  # type: ignore[type-arg]
         if version == "editable":  # reads the checkout, where a copy would go stale
             return
         root = Path(self.root)
-        contents = runpy.run_path(str(root / "mcbook" / "course" / "_contents.py"))
+        contents = runpy.run_path(str(root / "mcbook/course/_publish/contents.py"))
         for name in contents["book_files"](root):
             target = Path("mcbook", contents["IN_PACKAGE"], name)
             build_data["force_include"][str(root / name)] = target.as_posix()

@@ -43,7 +43,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"mcbook: {reason}.{advice}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("\nmcbook: interrupted. The same command goes on.", file=sys.stderr)
+        print(
+            "\nmcbook: interrupted. Run the same command again to resume.",
+            file=sys.stderr,
+        )
         return 130
     return 0
 
@@ -57,21 +60,21 @@ def _require(extra: str) -> None:
 
 
 def _init(options: argparse.Namespace) -> None:
-    from mcbook.course._init import init
+    from mcbook.course._publish.init import init
 
     init(options.folder)
 
 
 def _build(options: argparse.Namespace) -> None:
-    from mcbook.course._building import build
+    from mcbook.course._publish.build import build
 
     build(options.folder, pdf=options.pdf, solutions=options.solutions)
 
 
 def _assign(options: argparse.Namespace) -> None:
-    from mcbook.course._assign import assign
-    from mcbook.course._roster import read_roster
-    from mcbook.course._sets import read_set
+    from mcbook.course._assignments.assign import assign
+    from mcbook.course._assignments.sets import read_set
+    from mcbook.course._lms.roster import read_roster
 
     if options.id_column and not options.roster:
         raise Refusal("--id-column names a column of the roster, so it needs --roster.")
@@ -81,11 +84,12 @@ def _assign(options: argparse.Namespace) -> None:
 
 
 def _grade(options: argparse.Namespace) -> None:
-    from mcbook.course._grade import grade
-    from mcbook.course._kernel import Conditions
-    from mcbook.course._roster import read_roster
-    from mcbook.course._sandbox import find_sandbox
-    from mcbook.course._sets import read_set
+    from mcbook.course._assignments.sets import read_set
+    from mcbook.course._grading.grade import grade
+    from mcbook.course._lms.roster import read_roster
+    from mcbook.course._runner.guest import can_fix_entropy
+    from mcbook.course._runner.kernel import Conditions
+    from mcbook.course._runner.sandbox import find_sandbox
 
     students = read_roster(options.roster, options.id_column)
     work = read_set(options.set)
@@ -95,6 +99,13 @@ def _grade(options: argparse.Namespace) -> None:
         print(
             f"Warning: {sandbox.why_not}, so submissions run with your rights. They "
             "can reach your files, the keys and the network.",
+            file=sys.stderr,
+        )
+    if not can_fix_entropy():
+        print(
+            "Warning: with this version of NumPy, a generator that a student left "
+            "unseeded cannot be made to repeat, so marking again may change the mark. "
+            "Update mcbook, or install an earlier NumPy.",
             file=sys.stderr,
         )
     grade(

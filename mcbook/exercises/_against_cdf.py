@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from mcbook._callbacks import evaluate
-from mcbook._distributions import cdf_of, is_discrete
-from mcbook._validation import Array
+from mcbook._checks.arguments import Array
+from mcbook._checks.functions import evaluate
+from mcbook._random.scipy_adapter import cdf_of, is_discrete
 from mcbook.exercises import _diagnosis, _evidence
 from mcbook.exercises._verdict import FALSE_FAILURE_RATE, Mistake
 
@@ -18,7 +18,7 @@ def require_cdf(x: Array, dist: Any, noise: np.random.Generator, level: float) -
     impossible = (top == 0) | (bottom == 1) | (is_discrete(dist) & (top == bottom))
     findings = [*_evidence.uniformity(u), *_evidence.single_values(x, u, top - bottom)]
     failed = _evidence.significant(findings, level / 2)
-    # A tie where the law has next to no mass is a reused value, not luck.
+    # A tie where the distribution has next to no mass is a reused value, not luck.
     off_atoms = x[top - bottom < 0.01 / len(x)]
     repeats = len(off_atoms) - len(np.unique(off_atoms))
     too_many_repeats = repeats > 10 + 0.1 * len(x)
@@ -29,12 +29,13 @@ def require_cdf(x: Array, dist: Any, noise: np.random.Generator, level: float) -
         raise Mistake(guess)
     if impossible.any():
         raise Mistake(
-            f"your sample holds {x[impossible][0]:.6g}, which this law cannot produce."
+            f"your sample holds {x[impossible][0]:.6g}, which this distribution "
+            "cannot produce."
         )
     if too_many_repeats:
         raise Mistake(
-            f"{repeats} of {len(x)} values repeat an earlier one, where the law is "
-            "continuous. Are draws rounded, clipped or used twice?"
+            f"{repeats} of {len(x)} values repeat an earlier one, where the "
+            "distribution is continuous. Are draws rounded, clipped or used twice?"
         )
     bulk_is_wrong = np.abs(np.sort(u) - np.linspace(0, 1, len(u))).max() > 0.02
     specific = [message for message in failed if message and not bulk_is_wrong]
@@ -64,5 +65,5 @@ def _cdf_steps(x: Array, dist: Any) -> tuple[Array, Array]:
 
 
 def _spread_over_steps(bottom: Array, top: Array, noise: np.random.Generator) -> Array:
-    """Return F(X), spread evenly over any jump: uniform whatever the law is."""
+    """Return F(X), spread evenly over any jump: uniform for any distribution."""
     return bottom + noise.random(len(top)) * (top - bottom)

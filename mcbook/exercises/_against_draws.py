@@ -1,12 +1,12 @@
-"""Comparing a sample with a law's own draws, one projection at a time."""
+"""Comparing a sample with a distribution's own draws, one projection at a time."""
 
 import itertools
 from collections.abc import Iterator
 
 import numpy as np
 
-from mcbook._distributions import Law
-from mcbook._validation import Array
+from mcbook._checks.arguments import Array
+from mcbook._random.adapter import Adapter
 from mcbook.exercises import _evidence
 from mcbook.exercises._verdict import Mistake
 
@@ -15,10 +15,14 @@ _JOINT_ADVICE = " Each column passes alone, so look at how they depend on each o
 
 
 def require_like_draws(
-    x: Array, law: Law, noise: np.random.Generator, level: float
+    x: Array, distribution: Adapter, noise: np.random.Generator, level: float
 ) -> None:
     n = len(x)
-    pooled = np.concatenate([x, law.sample(n, noise)]).reshape(2 * n, -1).astype(float)
+    pooled = (
+        np.concatenate([x, distribution.sample(n, noise)])
+        .reshape(2 * n, -1)
+        .astype(float)
+    )
     views = list(_projections(pooled, noise))
     share = level / (2 * len(views))
     for name, view, advice in views:
@@ -26,9 +30,11 @@ def require_like_draws(
         blurred = view + 1e-5 * noise.standard_normal(2 * n)
         _evidence.require_independent(blurred[:n], noise, share)
         ranks = _evidence.rank_uniforms(blurred, noise)
-        if failed := _evidence.significant(_evidence.same_law(ranks, n), share):
+        if failed := _evidence.significant(
+            _evidence.same_distribution(ranks, n), share
+        ):
             detail = failed[0] or _compare_middles(view[:n], view[n:]) + advice
-            raise Mistake(f"{name} has the wrong law: {detail}")
+            raise Mistake(f"{name} has the wrong distribution: {detail}")
 
     with np.errstate(over="ignore"):  # single precision makes near ties into ties
         halves = np.split(pooled[:, :5].astype(np.float32), 2)

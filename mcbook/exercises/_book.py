@@ -4,41 +4,41 @@ import difflib
 from collections.abc import Callable
 from typing import Any
 
-from mcbook._prng import RngLike, as_generator
-from mcbook.exercises import (
-    _chapter01,
-    _chapter02,
-    _chapter03,
-    _chapter04,
-    _chapter05,
-    _chapter06,
-    _chapter07,
-    _chapter08,
-    _chapter09,
-    _chapter10,
-    _chapter11,
-    _chapter12,
-    _chapter13,
-    _chapter14,
+from mcbook._random.rng import RngLike, as_generator
+from mcbook.exercises._chapters import (
+    chapter01,
+    chapter02,
+    chapter03,
+    chapter04,
+    chapter05,
+    chapter06,
+    chapter07,
+    chapter08,
+    chapter09,
+    chapter10,
+    chapter11,
+    chapter12,
+    chapter13,
+    chapter14,
 )
 from mcbook.exercises._verdict import DEFAULT_SEED, Verdict, judge
 
 # Readers' notebooks hold these names, so a released one is never changed or removed.
 CHECKS: dict[str, Callable[[Any, Any], None]] = {
-    **_chapter01.CHECKS,
-    **_chapter02.CHECKS,
-    **_chapter03.CHECKS,
-    **_chapter04.CHECKS,
-    **_chapter05.CHECKS,
-    **_chapter06.CHECKS,
-    **_chapter07.CHECKS,
-    **_chapter08.CHECKS,
-    **_chapter09.CHECKS,
-    **_chapter10.CHECKS,
-    **_chapter11.CHECKS,
-    **_chapter12.CHECKS,
-    **_chapter13.CHECKS,
-    **_chapter14.CHECKS,
+    **chapter01.CHECKS,
+    **chapter02.CHECKS,
+    **chapter03.CHECKS,
+    **chapter04.CHECKS,
+    **chapter05.CHECKS,
+    **chapter06.CHECKS,
+    **chapter07.CHECKS,
+    **chapter08.CHECKS,
+    **chapter09.CHECKS,
+    **chapter10.CHECKS,
+    **chapter11.CHECKS,
+    **chapter12.CHECKS,
+    **chapter13.CHECKS,
+    **chapter14.CHECKS,
 }
 
 

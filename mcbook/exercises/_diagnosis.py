@@ -1,12 +1,12 @@
-"""Guessing, from a sample with the wrong law, which slip produced it."""
+"""Guessing, from a sample with the wrong distribution, which slip produced it."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from mcbook._distributions import method_of
-from mcbook._validation import Array
+from mcbook._checks.arguments import Array
+from mcbook._random.scipy_adapter import method_of
 
 
 def from_moments(x: Array, dist: Any) -> str:
@@ -58,7 +58,8 @@ def from_cdf(x: Array, cdf_at_x: Array) -> str:
     worst = np.abs(seen - exact).argmax()
     return (
         f"the fraction of values at or below {values[worst]:.4g} is "
-        f"{_contrast(seen[worst], exact[worst])}. Plot a histogram against the law."
+        f"{_contrast(seen[worst], exact[worst])}. Plot a histogram against the "
+        "distribution."
     )
 
 

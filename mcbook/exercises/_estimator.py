@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from mcbook._callbacks import taking_rng_second
-from mcbook._moments import Moments
-from mcbook._prng import Rng, RngLike, as_generator, position
+from mcbook._checks.arguments import Array, real_number, whole_number
+from mcbook._checks.functions import taking_rng_second
+from mcbook._random.rng import Rng, RngLike, as_generator, position
 from mcbook._results import Estimate
-from mcbook._validation import Array, real_number, whole_number
+from mcbook._results.moments import Moments
 from mcbook.exercises._verdict import (
     DEFAULT_SEED,
     FALSE_FAILURE_RATE,

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from scipy import fft, special, stats
 
-from mcbook._validation import Array
+from mcbook._checks.arguments import Array
 from mcbook.exercises._verdict import Mistake
 
 # A p-value, and what to say if it is too small.
@@ -39,7 +39,7 @@ def rank_uniforms(x: Array, noise: np.random.Generator) -> Array:
 
 
 def _dependence(u: Array) -> Iterator[Finding]:
-    """Look for dependence among ranks, which does not need the law to be right."""
+    """Look for dependence among ranks, even if the distribution is wrong."""
     for scores, what in ((u, "draws"), (np.abs(2 * u - 1), "the sizes of draws")):
         lag, correlation, p = _strongest_lag(scores - 0.5)
         sign = "positively" if correlation > 0 else "negatively"
@@ -132,7 +132,7 @@ def single_values(x: Array, u: Array, mass: Array) -> Iterator[Finding]:
     )
 
 
-def same_law(pooled_ranks: Array, n: int) -> Iterator[Finding]:
+def same_distribution(pooled_ranks: Array, n: int) -> Iterator[Finding]:
     """Test that the first n of the pooled ranks are a fair share of them all."""
     ours, theirs = pooled_ranks[:n], pooled_ranks[n:]
     table = np.array([np.histogram(u, _BINS, (0, 1))[0] for u in (ours, theirs)])

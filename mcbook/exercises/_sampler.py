@@ -1,15 +1,15 @@
-"""Judging a sampler by the law and the independence of its draws."""
+"""Judging a sampler by the distribution and the independence of its draws."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
-from mcbook._callbacks import taking_rng_second
-from mcbook._distributions import as_law
-from mcbook._prng import Rng, RngLike, as_generator
+from mcbook._checks.arguments import Array, real_array, whole_number
+from mcbook._checks.functions import taking_rng_second
+from mcbook._random.adapter import adapt
+from mcbook._random.rng import Rng, RngLike, as_generator
 from mcbook._results import Draws
-from mcbook._validation import Array, real_array, whole_number
 from mcbook.exercises._against_cdf import fits, require_cdf
 from mcbook.exercises._against_draws import require_like_draws
 from mcbook.exercises._verdict import (
@@ -43,10 +43,10 @@ def check_sampler(
     Parameters
     ----------
     sampler : callable
-        Returns shape ``(n,)``, or ``(n, d)`` for a multivariate law; or `Draws`.
+        Returns shape ``(n,)``, or ``(n, d)`` in d dimensions; or `Draws`.
     dist : distribution or callable
         A distribution, or its CDF as a function; continuous, discrete or mixed.
-        A law without a CDF is compared with its own draws, and a multivariate
+        A distribution without a CDF is compared with its own draws, and a multivariate
         one through projections.
     n : int
         The number of draws to judge by, at least 1000. The default sees an error
@@ -78,12 +78,16 @@ def require_sampler(
     """Raise a `Mistake` unless the sampler is right.
 
     ``parts`` is how many random checks share one exercise's false-failure rate.
-    ``suspects`` maps advice to the univariate law that a known slip produces.
+    ``suspects`` maps advice to the univariate distribution that a known slip produces.
     """
     level = FALSE_FAILURE_RATE / parts
     noise = np.random.default_rng(int(rng.random() * 2**53))
-    law = None if _is_only_a_cdf(dist) else as_law(dist, "dist")
-    point_shape = real_array(law.sample(2, noise), "dist").shape[1:] if law else ()
+    distribution = None if _is_only_a_cdf(dist) else adapt(dist, "dist")
+    point_shape = (
+        real_array(distribution.sample(2, noise), "dist").shape[1:]
+        if distribution
+        else ()
+    )
     sampler = taking_rng_second(sampler)
 
     def draw(size: int, generator: Rng) -> Array:
@@ -96,14 +100,14 @@ def require_sampler(
         raise Mistake(IGNORES_RNG)
 
     x = draw(n, rng)
-    if law and (point_shape or not hasattr(dist, "cdf")):
-        require_like_draws(x, law, noise, level)
+    if distribution and (point_shape or not hasattr(dist, "cdf")):
+        require_like_draws(x, distribution, noise, level)
         return
     try:
         require_cdf(x, dist, noise, level)
     except Mistake:
-        for advice, wrong_law in (suspects or {}).items():
-            if fits(x, wrong_law, noise):
+        for advice, suspect in (suspects or {}).items():
+            if fits(x, suspect, noise):
                 raise Mistake(advice) from None
         raise
 

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from mcbook._callbacks import ARRAY_ADVICE, is_from_scalar_code
-from mcbook._prng import Rng
+from mcbook._checks.arguments import Array, real_array
+from mcbook._checks.functions import ARRAY_ADVICE, is_from_scalar_code
+from mcbook._random.rng import Rng
 from mcbook._results import Estimate, ReliabilityWarning
-from mcbook._validation import Array, real_array
 
 _PACKAGE = Path(__file__).parent.parent
 FALSE_FAILURE_RATE = 1e-6

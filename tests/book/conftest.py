@@ -12,9 +12,12 @@ _runs = {}
 
 def pytest_generate_tests(metafunc):
     if "seed" in metafunc.fixturenames:
-        seeds = [None, *range(1001, 1001 + metafunc.config.getoption("--seeds"))]
-        ids = [f"seed {seed or 'as stored'}" for seed in seeds]
-        metafunc.parametrize("seed", seeds, ids=ids, scope="module")
+        others = range(1001, 1001 + metafunc.config.getoption("--seeds"))
+        seeds = [
+            pytest.param(None, id="seed as stored"),
+            *(pytest.param(s, id=f"seed {s}", marks=pytest.mark.slow) for s in others),
+        ]
+        metafunc.parametrize("seed", seeds, scope="module")
 
 
 def _run_and_remember(path, seed):

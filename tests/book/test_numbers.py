@@ -35,5 +35,6 @@ def test_estimates_are_within_five_standard_errors(path, seed, run_of):
 
 
 @every_notebook
+@pytest.mark.slow
 def test_the_seed_line_decides_the_estimates(path, run_of):
     assert run_of(path, None).reports != run_of(path, 1001).reports

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from mcbook.course._sets import read_set
+from mcbook.course._assignments.sets import read_set
 from tests.course.classroom import Classroom
 
 SETS = sorted((Path(__file__).parents[2] / "homework").glob("*.ipynb"))
+SETS[1:] = [pytest.param(path, marks=pytest.mark.slow) for path in SETS[1:]]
 
 
 @pytest.mark.parametrize("path", SETS, ids=lambda path: path.stem)

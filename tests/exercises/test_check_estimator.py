@@ -80,9 +80,9 @@ WRONG = {
 
 
 @pytest.mark.parametrize("name", RIGHT)
-def test_right_estimators_pass(name, pytestconfig):
+def test_right_estimators_pass(name, seeds):
     estimator, exact, options = RIGHT[name]
-    for seed in range(3 + pytestconfig.getoption("--seeds")):
+    for seed in seeds:
         verdict = check_estimator(estimator, exact, rng=seed, **options)
         assert verdict.passed, verdict.message
 

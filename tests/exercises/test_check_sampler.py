@@ -169,7 +169,7 @@ WRONG = {
     "no cdf": (
         lambda n, rng: 1.05 * exp(n, rng),
         mc.Distribution(lambda u: -np.log1p(-u)),
-        "wrong law",
+        "wrong distribution",
     ),
     "wrong correlation": (lambda n, rng: plane(n, rng, 0.4), PLANE, "depend on each"),
     "transposed": (lambda n, rng: plane(n, rng).T, PLANE, "shape (1001, 2)"),
@@ -177,14 +177,14 @@ WRONG = {
     "cube for sphere": (
         lambda n, rng: directions(rng.uniform(-1, 1, (n, 3))),
         stats.uniform_direction(3),
-        "wrong law",
+        "wrong distribution",
     ),
 }
 
 
 @pytest.mark.parametrize("name", RIGHT)
-def test_right_samplers_pass(name, pytestconfig):
-    for seed in range(pytestconfig.getoption("--seeds")):
+def test_right_samplers_pass(name, seeds):
+    for seed in seeds:
         verdict = check_sampler(*RIGHT[name], rng=seed)
         assert verdict.passed, verdict.message
 

@@ -16,7 +16,7 @@ def module_for(package, path):
 EXERCISES = [
     pytest.param(path, name, id=f"{path.stem}-{name}")
     for path in notebooks.SOLUTIONS
-    for name in module_for("mcbook.exercises._", path).CHECKS
+    for name in module_for("mcbook.exercises._chapters.", path).CHECKS
 ]
 pytestmark = pytest.mark.parametrize(("path", "name"), EXERCISES)
 
@@ -26,11 +26,11 @@ def solved_answers(path):
     return notebooks.run(path).answers
 
 
-def test_the_solution_passes_whatever_the_seed(path, name, pytestconfig):
+def test_the_solution_passes_whatever_the_seed(path, name, seeds):
     answer = solved_answers(path)[name]
-    for seed in range(1, 4 + pytestconfig.getoption("--seeds")):
-        verdict = check(name, answer, rng=seed)
-        assert verdict.passed, f"seed {seed}: {verdict.message}"
+    for seed in seeds:
+        verdict = check(name, answer, rng=seed + 1)  # the notebook used 0
+        assert verdict.passed, f"seed {seed + 1}: {verdict.message}"
 
 
 def test_other_right_answers_pass(path, name):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from mcbook.course._sets import read_set
+from mcbook.course._assignments.sets import read_set
 
 ROOT = Path(__file__).parents[2]
 SETS = {path.stem: read_set(path) for path in sorted(ROOT.glob("homework/*.ipynb"))}
@@ -28,8 +28,8 @@ def trials_of(name):
 
 
 @pytest.fixture
-def ids(request):
-    return [f"s{i}" for i in range(1 + request.config.getoption("--seeds"))]
+def ids(seeds):
+    return [f"s{seed}" for seed in seeds]
 
 
 def lost_tests(work, problem, student_id, answer):

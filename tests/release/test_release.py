@@ -9,7 +9,7 @@ import sys
 import pytest
 from pytest import approx
 
-from tests.building.books import CHAPTER, built, small_book
+from tests.course.publish.books import CHAPTER, built, small_book
 from tests.release import interface, samples
 from tests.release.pin import STORED
 

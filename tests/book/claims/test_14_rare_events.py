@@ -4,7 +4,8 @@ import numpy as np
 from pytest import approx
 from scipy import stats
 
-from mcbook import _census, _diagnostics
+from mcbook._methods import warnings
+from mcbook._results import diagnostics, tails
 
 
 def test_doubling_gives_the_thin_slab_and_has_converged(chapter):
@@ -50,10 +51,10 @@ def test_carriers_and_shapes(chapter):
 
 
 def test_the_table_of_warnings_has_the_thresholds_of_the_package():
-    d = _diagnostics
+    d = diagnostics
     assert (d._FEW, d._RARE, d._ENOUGH_CARRIERS) == (10, 1 / 20, 150)
     assert (d._HEAVY_SHAPE, d._NO_MEAN_SHAPE) == (0.42, 0.8)
-    assert (d._COLLAPSED, d._MOST_DRIFT, _census.TAIL_SIZE) == (50, 8, 1001)
+    assert (warnings._COLLAPSED, d._MOST_DRIFT, tails.TAIL_SIZE) == (50, 8, 1001)
 
 
 def test_the_rules_for_hits_and_for_a_handful(chapter):

@@ -38,11 +38,11 @@ def window_in_logs(u, rate, a, b):
 
 
 def audit_by_loop(keep, alias):
-    law = [0.0] * len(keep)
+    distribution = [0.0] * len(keep)
     for i, (q, a) in enumerate(zip(keep, alias, strict=True)):
-        law[i] += q / len(keep)
-        law[a] += (1 - q) / len(keep)
-    return law
+        distribution[i] += q / len(keep)
+        distribution[a] += (1 - q) / len(keep)
+    return distribution
 
 
 def audit_adding_once(keep, alias):

@@ -31,8 +31,10 @@ def with_start(log_target, x, jumps, uniforms):
 
 def gamma_step(sign):
     def answer(x, z, u):
-        y, law = np.exp(np.log(x) + z), stats.gamma(3)
-        return np.where(np.log(u) < law.logpdf(y) - law.logpdf(x) + sign * z, y, x)
+        y, distribution = np.exp(np.log(x) + z), stats.gamma(3)
+        return np.where(
+            np.log(u) < distribution.logpdf(y) - distribution.logpdf(x) + sign * z, y, x
+        )
 
     return answer
 

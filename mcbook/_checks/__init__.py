@@ -1,0 +1,1 @@
+"""Checks on arguments, and on what a user's function returns."""

@@ -1,0 +1,87 @@
+"""How a run is cut up, and what a method's function is given for each chunk.
+
+A chunk is as many points as the user's function gets at once. A block is a run of
+chunks with a random stream of its own. Both depend only on n and the dimension.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from mcbook._engine.nets import scrambled_net
+from mcbook._random.rng import Rng
+
+Chunks = Iterator[tuple[int, tuple[Any, ...]]]  # each one's points, and its arguments
+
+_VALUES_PER_CHUNK = 2**14  # few enough to stay in the processor's cache
+_CHUNKS_PER_BLOCK = 16
+
+
+def chunk_size(dimension: int) -> int:
+    """Return how many points to handle at once."""
+    return max(2, _VALUES_PER_CHUNK // dimension)
+
+
+class Plan(ABC):
+    def __init__(self, n: int, chunk: int, uniforms: int) -> None:
+        self.n, self.chunk, self.block = n, chunk, chunk * _CHUNKS_PER_BLOCK
+        self.uniforms = uniforms  # the fewest that the run takes from its generator
+
+    @abstractmethod
+    def chunks(self, points: range, rng: Rng) -> Chunks:
+        """Yield the chunks of the block that has these points and this stream."""
+
+
+class Independent(Plan):
+    """Independent points. The function is given how many to draw, and a generator.
+
+    Long chunks spend less time in Python, where threads must take turns. The first
+    block keeps short ones, so that even a small run has batches to compare.
+    """
+
+    def __init__(self, n: int, dimension: int, *, long_chunks: bool = False) -> None:
+        super().__init__(n, chunk_size(dimension), n * dimension)
+        self._joined = 1 if not long_chunks else 8 if dimension == 1 else 16
+
+    def chunks(self, points: range, rng: Rng) -> Chunks:
+        for part in _cut(points, self.chunk * (self._joined if points.start else 1)):
+            yield len(part), (len(part), rng)
+
+
+class Pairs(Plan):
+    """Pairs of points. The function is given the pairs' numbers, and a generator."""
+
+    def __init__(self, pairs: int, dimension: int, *, uniforms_each: int) -> None:
+        super().__init__(2 * pairs, 2 * chunk_size(dimension), pairs * uniforms_each)
+
+    def chunks(self, points: range, rng: Rng) -> Chunks:
+        for part in _cut(points, self.chunk):
+            yield len(part), (range(part.start // 2, part.stop // 2), rng)
+
+
+class Nets(Plan):
+    """Scrambled Sobol' nets of ``size`` points each, which are never split up.
+
+    The function is given a net's number, some of its points, and whether these are in
+    increasing order. On a line the first of each net are, so that a jump can be seen.
+    """
+
+    def __init__(self, count: int, size: int, dimension: int) -> None:
+        chunk = min(size, 2 ** (2 * chunk_size(dimension)).bit_length())
+        super().__init__(count * size, chunk, 0)
+        self.block, self._size, self._dimension = max(self.block, size), size, dimension
+
+    def chunks(self, points: range, rng: Rng) -> Chunks:
+        assert isinstance(rng, np.random.Generator)
+        for start in points[:: self._size]:
+            net = scrambled_net(self._dimension, self._size, self.chunk, rng)
+            for k, u in enumerate(net):
+                if in_order := self._dimension == 1 and k == 0:
+                    u.sort(axis=0)
+                yield len(u), (start // self._size, u, in_order)
+
+
+def _cut(points: range, size: int) -> Iterator[range]:
+    return (points[start : start + size] for start in range(0, len(points), size))

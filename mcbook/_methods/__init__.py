@@ -1,0 +1,1 @@
+"""The samplers and estimators, each written as in its chapter."""

@@ -1,0 +1,1 @@
+"""Uniforms, and the maps that turn them into variates and points."""

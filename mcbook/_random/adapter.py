@@ -1,0 +1,121 @@
+"""One interface for every distribution: SciPy's, ours, or a user's own object."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mcbook._checks.arguments import Array, real_array, whole_number
+from mcbook._checks.functions import evaluate, taking_rng_second
+from mcbook._random.rng import Rng, RngLike, as_generator, position, require_used
+from mcbook._random.scipy_adapter import (
+    Parts,
+    Transform,
+    is_from_scipy,
+    parts_of_scipy,
+)
+from mcbook._random.teaching import TeachingGenerator
+
+
+def sample(dist: Any, n: int, *, rng: RngLike = None) -> Array:
+    """Return ``n`` independent draws from ``dist``, one a row.
+
+    Parameters
+    ----------
+    dist : distribution
+        A SciPy distribution of either style, one of ours, or any object with a
+        method ``sample(n, rng=)``.
+    n : int
+        The number of draws.
+    rng : None, int, numpy.random.Generator, LCG or GlibcRandom
+        The source of randomness, or a seed for one. A teaching generator's
+        outputs go through the inverse CDF.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from mcbook import LCG
+    >>> sample(stats.binom(10, 0.5), 3, rng=LCG(1))
+    array([1, 6, 5])
+    """
+    return adapt(dist, "dist").sample(whole_number(n, "n"), as_generator(rng))
+
+
+@dataclass(frozen=True)
+class Adapter:
+    """A distribution as the methods see it. Make one with `adapt`."""
+
+    source: Any
+    name: str  # of the argument, for error messages
+    parts: Parts
+
+    @functools.cached_property
+    def point_shape(self) -> tuple[int, ...]:
+        return self.sample(2, np.random.default_rng(0)).shape[1:]
+
+    @property
+    def dimension(self) -> int:
+        return math.prod(self.point_shape)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return adapt, (self.source, self.name)  # the closures cannot be pickled
+
+    def sample(self, n: int, rng: Rng) -> Array:
+        return self.sample_with_uniforms(n, 0, rng)[0]
+
+    def sample_with_uniforms(self, n: int, spare: int, rng: Rng) -> tuple[Array, Array]:
+        """Draw n points and ``spare`` more uniforms for each, consecutive if we can."""
+        teaching = isinstance(rng, TeachingGenerator)
+        direct, transform, _ = self.parts
+        if transform and (teaching or not direct):
+            u, width = rng.random((n, transform.width + spare)), transform.width
+            return self._checked(transform.apply(u[:, :width]), n), u[:, width:]
+        assert direct
+        start, x = position(rng), self._checked(direct(n, rng), n)
+        require_used(rng, start, x, self.name)
+        return x, rng.random((n, spare))
+
+    def log_density(self, x: Array) -> Array:
+        if self.parts.logpdf is None:
+            raise TypeError(
+                f"{self.name} needs a log density here: give it a logpdf method, or "
+                "logpmf if it is discrete."
+            )
+        return evaluate(
+            self.parts.logpdf, x, f"The log density of {self.name}", log=True
+        )
+
+    def _checked(self, points: Any, n: int) -> Array:
+        x = np.asarray(points)
+        if x.ndim not in (1, 2) or len(x) != n:
+            raise ValueError(
+                f"{self.name} gave shape {x.shape} when asked for {n} points. It must "
+                f"give ({n},), or ({n}, d) in d dimensions."
+            )
+        if x.dtype.kind in "fc" and not np.isfinite(real_array(x, self.name)).all():
+            raise ValueError(
+                f"{self.name} gave the value {x[~np.isfinite(x)][0]}. Check that its "
+                "parameters are in range."
+            )
+        return x
+
+
+def adapt(dist: Any, name: str) -> Adapter:
+    """Adapt a SciPy distribution, one of ours, or any object with ``sample``."""
+    if isinstance(dist, type):
+        raise TypeError(f"{name} is a class. Make an instance: {dist.__name__}(...).")
+    can_sample = callable(getattr(dist, "sample", None))
+    if hasattr(dist, "rvs") or (can_sample and is_from_scipy(dist)):
+        return Adapter(dist, name, parts_of_scipy(dist, name))
+    logpdf = getattr(dist, "logpmf", None) or getattr(dist, "logpdf", None)
+    if isinstance(getattr(dist, "_transform", None), Transform):
+        return Adapter(dist, name, Parts(None, dist._transform, logpdf))
+    if can_sample:
+        return Adapter(dist, name, Parts(taking_rng_second(dist.sample), None, logpdf))
+    raise TypeError(
+        f"{name} must be a distribution, such as stats.norm() or "
+        "mcbook.Distribution(icdf, logpdf), or an object with a method "
+        f"sample(n, rng=), not {dist!r:.60}."
+    )

@@ -1,0 +1,1 @@
+"""Homework sets, and the handouts that are made from them."""

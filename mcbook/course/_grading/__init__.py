@@ -1,0 +1,1 @@
+"""Marking a class: the marks, the grade file and the feedback."""

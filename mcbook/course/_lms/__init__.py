@@ -1,0 +1,1 @@
+"""What a learning management system gives and takes: rosters, submissions, grades."""

@@ -1,0 +1,200 @@
+"""The class list: who the students are, and which column tells them apart."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+from mcbook.course._files import Refusal
+from mcbook.course._lms.tables import Row, read_rows
+
+MAX_FOLDER_BYTES = 200
+
+# Headers are compared without case, spaces or punctuation. An earlier kind wins.
+_ID_HEADERS = (
+    "id",
+    "(student|matriculation|matric|registration|roll|candidate)(id|number|no|nr|num)"
+    "|studentid(number|no)|id(number|no)|sid|matrikel(nummer|nr)",
+    "(sis)?(userid|username|login|loginid)|netid|uid",
+)
+_MOODLE_IDS = ("idnumber", "username", "emailaddress", "identifier")
+_FULL_NAME = "name|fullname|student|student(s|full)?name|displayname"
+_FIRST_NAME = "first|firstnames?|givennames?|forenames?|vorname"
+_LAST_NAME = "last|lastname|surname|familyname|nachname"
+
+_TOTAL = re.compile(r"(total( students)?|count|sum|average|mean)([: ][\W\d]*)?")
+_ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+|\d[.,]\d+E\d+", re.IGNORECASE)
+_RESERVED = re.compile(
+    r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]|__macosx) *(\..*)?",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Student:
+    """A row of the roster. ``folder`` is the id as a safe file name."""
+
+    id: str
+    name: str
+    folder: str
+    row: int
+    columns: dict[str, str]
+
+
+def fold(text: str) -> str:
+    """The form in which ids and file names are compared."""
+    return unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", text).casefold())
+
+
+def is_canvas(headers: Collection[str]) -> bool:
+    """Whether these casefolded headers are those of Canvas's gradebook export."""
+    return "id" in headers and ("sis login id" in headers or "sis user id" in headers)
+
+
+def folder_name(student_id: str) -> str:
+    """Percent-encode whatever Linux, macOS or Windows would not take as it is."""
+    parts = []
+    for place, letter in enumerate(student_id):
+        unsafe = letter in '%/\\<>:"|?*' or not letter.isprintable()
+        unsafe |= letter in ". " and place in (0, len(student_id) - 1)
+        unsafe |= place == 0 and bool(_RESERVED.fullmatch(student_id))
+        parts += [f"%{byte:02X}" for byte in letter.encode()] if unsafe else [letter]
+    return "".join(parts)
+
+
+def read_roster(path: Path, id_column: str | None = None) -> list[Student]:
+    """Read a class list, or refuse it with the row or the columns at fault."""
+    rows = read_rows(path)
+    if not rows:
+        raise Refusal(f"{path} is empty. A roster has the columns id and name.")
+    header = _find_header(rows, id_column)
+    headers = [" ".join(cell.casefold().split()) for cell in header.cells]
+    body = [
+        Row(row.number, row.cells + [""] * (len(headers) - len(row.cells)))
+        for row in rows
+        if row.number > header.number and row.cells != header.cells
+    ]
+    body = [row for row in body if not _is_extra(headers, row)]
+    index = _choose_id(path, header, body, id_column)
+    name_columns = _name_columns(headers)
+    students: dict[str, Student] = {}
+    for row in body:
+        # pandas writes 1001 as 1001.0 once a column has a gap.
+        student_id = row.cells[index] = re.sub(r"^(\d+)\.0$", r"\1", row.cells[index])
+        name = " ".join(row.cells[i] for i in name_columns)
+        where = f"{path}, row {row.number}"
+        if any(row.cells[len(headers) :]) or re.search(r"\n.*[,;\t]", name):
+            raise Refusal(
+                f"{where}: the cells do not line up with the header. Put a pair of "
+                "quotation marks around any name that holds a comma."
+            )
+        if fault := _id_fault(row, student_id, students.get(fold(student_id))):
+            raise Refusal(
+                f"{where}, column {header.cells[index]!r}: {fault}, "
+                "or name another column with --id-column."
+            )
+        students[fold(student_id)] = Student(
+            id=student_id,
+            name=" ".join(name.split()),
+            folder=folder_name(student_id),
+            row=row.number,
+            columns=dict(zip(headers, row.cells, strict=False)),
+        )
+    if not students:
+        raise Refusal(f"{path} has no students. Add a row for each below the header.")
+    return list(students.values())
+
+
+def _squash(header: str) -> str:
+    return re.sub(r"[\W_]", "", fold(header).replace("#", "no"))
+
+
+def _matching(headers: list[str], pattern: str) -> list[int]:
+    return [i for i, cell in enumerate(headers) if re.fullmatch(pattern, _squash(cell))]
+
+
+def _name_columns(headers: list[str]) -> list[int]:
+    full, first, last = (
+        _matching(headers, pattern)[:1]
+        for pattern in (_FULL_NAME, _FIRST_NAME, _LAST_NAME)
+    )
+    # Beside a first name or a surname, "name" means the other one.
+    if first and last:
+        return first + last
+    return first + full + last
+
+
+def _find_header(rows: list[Row], id_column: str | None) -> Row:
+    """The first row that looks most like a header; titles may stand above it."""
+    ids = _squash(id_column) if id_column else "|".join(_ID_HEADERS + _MOODLE_IDS)
+
+    def likeness(row: Row) -> tuple[bool, bool]:
+        has_id = bool(_matching(row.cells, ids))
+        return has_id, has_id and bool(_name_columns(row.cells))
+
+    top = rows[:50]
+    best = max(top, key=likeness)
+    if any(likeness(best)):
+        return best
+    return max(top, key=lambda row: sum(map(bool, row.cells)))
+
+
+def _is_extra(headers: list[str], row: Row) -> bool:
+    """Whether a row is a total, Canvas's points or posting row, or its Test Student."""
+    filled = [cell.casefold() for cell in row.cells if cell]
+    if _TOTAL.fullmatch(" ".join(filled)) or filled[0] == "points possible":
+        return True
+    if not is_canvas(headers):
+        return all(cell.startswith(("muted", "manual posting")) for cell in filled)
+    columns = dict(zip(headers, row.cells, strict=False))
+    name = " ".join(row.cells[i] for i in _name_columns(headers)).strip()
+    if columns.get("sis user id"):
+        return False
+    if columns["id"]:
+        return name in ("Student, Test", "Test Student")
+    return name.casefold() in ("", "points possible")
+
+
+def _choose_id(path: Path, header: Row, body: list[Row], wanted: str | None) -> int:
+    cells = header.cells
+    if wanted:
+        found = _matching(cells, _squash(wanted))
+        problem = f"{'several columns' if found else 'no column'} named {wanted!r}"
+    else:
+        found = next(filter(None, (_matching(cells, p) for p in _ID_HEADERS)), [])
+        moodle = [i for pattern in _MOODLE_IDS for i in _matching(cells, pattern)]
+        if moodle and set(found) <= set(moodle):
+            # Neither a remark below the list, nor one newcomer with an empty cell,
+            # may change everybody's id.
+            people = [row.cells for row in body if sum(map(bool, row.cells)) > 1]
+            filled = [i for i in moodle if any(person[i] for person in people)]
+            found = (filled or moodle)[:1]
+        problem = "several columns that could be the id" if found else "no id column"
+    if len(found) == 1:
+        return found[0]
+    listed = [cells[i] for i in found] or [cell[:40] for cell in cells[:20] if cell]
+    raise Refusal(
+        f"{path} has {problem}: row {header.number} has "
+        f"{', '.join(map(repr, listed))}. Head exactly one column 'id', "
+        "or name the one to use with --id-column."
+    )
+
+
+def _id_fault(row: Row, student_id: str, earlier: Student | None) -> str | None:
+    if not student_id:
+        first = next(cell for cell in row.cells if cell)
+        return f"{first[:40]!r} has no id. Fill it in, delete the row"
+    if len(folder_name(student_id).encode()) > MAX_FOLDER_BYTES or "\n" in student_id:
+        return f"{student_id[:40]!r} is too long for an id. Correct it"
+    if _ROUNDED.fullmatch(student_id):
+        return (
+            f"a spreadsheet has rounded the id to {student_id}. "
+            "Export the list again with that column as text"
+        )
+    if earlier:
+        return (
+            f"the id {student_id!r} repeats {earlier.id!r} of row {earlier.row}. "
+            "Correct or delete one of them"
+        )
+    return None

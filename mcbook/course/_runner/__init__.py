@@ -1,0 +1,1 @@
+"""Running a submission's code, within limits."""

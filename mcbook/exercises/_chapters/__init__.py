@@ -1,0 +1,1 @@
+"""The self-checks of each chapter's exercises."""
