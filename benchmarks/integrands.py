@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 import mcbook as mc
 
@@ -25,10 +24,7 @@ class Integrand:
     domain: mc.Box | mc.Sphere
     volume: float
     draws: tuple[Draw, ...]  # of the same points; the fastest is the one that counts
-    # For the peers, which know only boxes: the limits, and f of an (n, d) array there.
-    low: Any
-    high: Any
-    on_box: Callable[[Any], Any]
+    dimension: int
 
     def check(self, value: float, stderr: float) -> None:
         """Refuse to time a contestant that is not computing this integral."""
@@ -75,9 +71,7 @@ INTEGRANDS = (
         mc.Box(0, 1),
         1,
         (lambda rng, n: rng.random(n),),
-        np.zeros(1),
-        np.ones(1),
-        lambda x: damped_cosine(x[:, 0]),
+        1,
     ),
     Integrand(
         "triple integral",
@@ -86,9 +80,7 @@ INTEGRANDS = (
         mc.Box(LOW, HIGH),
         2,
         (box_by_rows, box_by_long_rows),
-        LOW,
-        HIGH,
-        triple,
+        3,
     ),
     Integrand(
         "x₁² on S⁹",
@@ -97,9 +89,6 @@ INTEGRANDS = (
         mc.Sphere(10),
         S9_AREA,
         (lambda rng, n: directions(rng.standard_normal((n, 10))),),
-        np.zeros(10),
-        np.ones(10),
-        # A Sobol' point may have a coordinate of exactly 0.
-        lambda u: S9_AREA * first_squared(directions(ndtri(np.maximum(u, 1e-300)))),
+        10,
     ),
 )

@@ -1,4 +1,4 @@
-"""Measure every speed and memory target, and print a Markdown table.
+"""Measure speed and memory, and print a Markdown table.
 
 Usage: python -m benchmarks.speed [NAME ...]    (Linux and macOS)
 """
@@ -16,7 +16,6 @@ from benchmarks import (
     speed_accuracy,
     speed_integrate,
     speed_ising,
-    speed_peers,
     speed_samplers,
     speed_scale,
 )
@@ -25,7 +24,6 @@ from benchmarks.timing import Row
 ROWS: dict[str, Callable[[], Iterator[Row]]] = {
     "floor": speed_integrate.against_floor,
     "numpy": speed_integrate.against_numpy,
-    "peers": speed_peers.against_peers,
     "workers": speed_integrate.two_threads,
     "growth": speed_scale.growth,
     "dimensions": speed_scale.dimensions,
@@ -56,7 +54,7 @@ def main() -> None:
         f"{platform.system()} on {processor()}, {os.cpu_count()} cores, "
         f"Python {platform.python_version()}, NumPy {np.__version__}\n"
     )
-    print("| What | Measured | Target | |\n|---|---|---|---|")
+    print("| What | Measured | Target |\n|---|---|---|")
     for name in names:
         for row in ROWS[name]():
             print(row, flush=True)

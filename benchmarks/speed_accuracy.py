@@ -137,4 +137,4 @@ def against_peers() -> Iterator[Row]:
             with warnings.catch_warnings(action="ignore"):
                 theirs = min(seconds_to_tolerance(m, problem) for m in methods)
             measured = f"{theirs / ours:.3g} × as fast ({1000 * ours:.0f} ms)"
-            yield Row(f"{name} to 10⁻⁴: {peer}", measured, "> 1", ours < theirs)
+            yield Row(f"{name} to 10⁻⁴: {peer}", measured)

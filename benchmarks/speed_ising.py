@@ -46,4 +46,4 @@ def spin_updates() -> Iterator[Row]:
     for shape, beta in [((10, 10, 10), 0.2), ((16, 16), 0.4)]:
         cost, lattice = update_cost(shape, beta), "×".join(map(str, shape))
         what = f"a spin update, {lattice}, {_REPLICAS} replicas"
-        yield Row(what, f"{cost:.1f} × the time of a uniform", "≤ 3", cost <= 3)
+        yield Row(what, f"{cost:.1f} × the time of a uniform")

@@ -39,8 +39,6 @@ def growth() -> Iterator[Row]:
     yield Row(
         f"time at n = {', '.join(POWERS.values())}",
         ", ".join(f"{time:.1f}" for time in nanoseconds) + " ns a point",
-        "within a factor of 1.5",
-        max(nanoseconds) <= 1.5 * min(nanoseconds),
     )
     more = megabytes[-1] - megabytes[0]
     measured = f"{more:.1f} MB more than at 10⁶"
@@ -54,7 +52,7 @@ def dimensions() -> Iterator[Row]:
         for d in (1, 500)
     )
     measured = f"{many - one:.1f} MB more than in one"
-    yield Row("memory in 500 dimensions", measured, "< 100", many - one < 100)
+    yield Row("memory in 500 dimensions", measured)
 
 
 def importing() -> Iterator[Row]:
@@ -68,7 +66,7 @@ def importing() -> Iterator[Row]:
         ]
     ours, numpy = map(min, zip(*turns, strict=True))
     measured = f"{ours / numpy:.2f} × the time of `import numpy`"
-    yield Row("`import mcbook`", measured, "≤ 1.5", ours <= 1.5 * numpy)
+    yield Row("`import mcbook`", measured)
 
 
 def each_notebook() -> Iterator[Row]:

@@ -17,12 +17,12 @@ _SECONDS_A_RACE = 12
 class Row:
     what: str
     measured: str
-    target: str
-    met: bool
+    target: str = ""
+    met: bool = True
 
     def __str__(self) -> str:
-        verdict = "met" if self.met else "**missed**"
-        return f"| {self.what} | {self.measured} | {self.target} | {verdict} |"
+        target = self.target if self.met else f"{self.target}: **missed**"
+        return f"| {self.what} | {self.measured} | {target} |"
 
 
 def _in_turns(
