@@ -4,8 +4,8 @@ Figures, tests of randomness, Markov chains and exercise checks are imported on 
 own, as ``mcbook.plot``, ``mcbook.randomness``, ``mcbook.markov``, ``mcbook.ising`` and
 ``mcbook.exercises``.
 
-To read the source, take these files in order, each beside its chapter. The other files
-check input, cut a run into chunks and decide on warnings, and can wait.
+To read the source, take these files in order, each beside its chapter. The first also
+has the code that prints and scales a result, which a first reading can skip.
 
     _results/estimate.py        1, 6    an estimate, its standard error and interval
     _random/generators.py       2       pseudorandom numbers
@@ -17,6 +17,9 @@ check input, cut a run into chunks and decide on warnings, and can wait.
     _methods/normalizing.py     8       self-normalized weights; log Z
     _results/moments.py         10      merging means and variances
     markov/_metropolis.py       13      the Metropolis–Hastings step
+
+Then come _random/domains.py (Chapter 9), the rest of _methods/ (11 and 12) and of
+markov/ (13), and _results/diagnostics.py (14).
 """
 
 from mcbook import _released

@@ -34,6 +34,10 @@ _FINITE_ADVICE = (
 )
 
 
+class PointsLost(ValueError):
+    """A value is bad, and its point may be overwritten. A replay would get a copy."""
+
+
 class Vectorized:
     """A user's function of an array of points, whose every answer is checked.
 
@@ -42,7 +46,7 @@ class Vectorized:
 
     The function gets a copy of the points, since it may write into them. If they are
     ``disposable``, and so needed only for an error message, it gets a copy only if it
-    wrote into the first.
+    wrote into the first, or after `PointsLost`.
     """
 
     _log, _disposable, _copies = False, False, True  # stored pickles lack these
@@ -64,7 +68,7 @@ class Vectorized:
         """Return one float for each point, or one boolean if the function did."""
         if not len(x):
             return np.zeros(0)
-        padded, name = _unsquared(x), self._name
+        padded, name, copied = _unsquared(x), self._name, self._copies
         advice = "For a constant c, return np.full(len(x), c)."
         advice = f"{_COLUMN_ADVICE} {advice}" if x.ndim == 2 else advice
         result = self._call(padded)
@@ -78,7 +82,9 @@ class Vectorized:
         good = ~np.isnan(y) if self._log else np.isfinite(y)
         if not good.all():
             i, remedy = good.argmin(), _LOG_ADVICE if self._log else _FINITE_ADVICE
-            raise ValueError(f"{name} is {y[i]} at x = {show_point(x[i])}. {remedy}")
+            fault = ValueError if copied else PointsLost
+            self._copies, self._disposable = True, False
+            raise fault(f"{name} is {y[i]} at x = {show_point(x[i])}. {remedy}")
         return y
 
     def rows(self, x: Array) -> Array:
@@ -123,7 +129,7 @@ def evaluate(function: Callback, x: Array, name: str, *, log: bool = False) -> A
     return values.astype(np.float64, copy=False)
 
 
-def spread(values: Array, alive: Array) -> Array:
+def scatter(values: Array, alive: Array) -> Array:
     """Put ``values`` in the ``alive`` places of an array of zeros."""
     if len(values) == len(alive):
         return values

@@ -5,6 +5,7 @@ workers cannot change a bit of a result.
 """
 
 import contextlib
+import copy
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from mcbook._checks.arguments import Array, whole_number
+from mcbook._checks.functions import PointsLost
 from mcbook._engine.executors import Workers, checked_workers, in_order
 from mcbook._engine.plans import Plan
 from mcbook._engine.progress import Tick, progress_bar
@@ -99,12 +101,28 @@ class _Job:
             points = range(index * size, min((index + 1) * size, self.plan.n))
             # This depends on the workers, so it saves work but changes no result.
             earlier, total = self.whole.largest or branch.largest, None
-            for count, arguments in self.plan.chunks(points, self._stream(index)):
-                part = _summarized(self.of_chunk(*arguments), earlier or total)
-                total = _merged(total, part) if total else part
-                tick(count)
+            stream = self._stream(index)
+            start = copy.copy(stream) if stream is self.source else None
+            try:
+                for count, arguments in self.plan.chunks(points, stream):
+                    part = _summarized(self.of_chunk(*arguments), earlier or total)
+                    total = _merged(total, part) if total else part
+                    tick(count)
+            except PointsLost as error:
+                raise self._replayed(
+                    points, start or self._stream(index), error
+                ) from None
             branch.add(1, total)
         return branch.merged()
+
+    def _replayed(self, points: range, stream: Rng, error: ValueError) -> ValueError:
+        """Do a block again, for an error that names the true point."""
+        try:
+            for _, arguments in self.plan.chunks(points, stream):
+                self.of_chunk(*arguments)
+        except ValueError as again:
+            return again
+        return ValueError(*error.args)  # the function has noise of its own
 
     def _stream(self, index: int) -> Rng:
         if isinstance(self.source, TeachingGenerator):

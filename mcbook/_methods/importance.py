@@ -1,4 +1,7 @@
-"""Importance sampling (Chapter 7): draw from q, and weight each point by p/q."""
+"""Importance sampling (Chapter 7): draw from q, and weight each point by p/q.
+
+The chapter's integrand g is the argument f.
+"""
 
 import math
 from functools import partial
@@ -7,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mcbook._checks.arguments import Array, Callback
-from mcbook._checks.functions import Vectorized, spread
+from mcbook._checks.functions import Vectorized, scatter
 from mcbook._engine.executors import Workers
 from mcbook._engine.plans import Independent
 from mcbook._engine.run import Run
@@ -23,7 +26,7 @@ from mcbook._random.adapter import Adapter, adapt
 from mcbook._random.rng import Rng, RngLike
 from mcbook._results.estimate import Estimate, Mean
 from mcbook._results.moments import Moments
-from mcbook._results.summaries import Values, weighted
+from mcbook._results.summaries import Values, times_exp
 
 
 def importance(
@@ -65,17 +68,19 @@ def importance(
     f, q = Vectorized(f, "f"), adapt(proposal, "proposal")
     run = Run(n, rng, workers, progress)
     require_normalized(q)
-    if p := None if target is None else adapt(target, "target"):
+    p = None if target is None else adapt(target, "target")
+    if p:
         require_normalized(p)
         require_comparable(f, p, q)
 
     of_chunk = partial(_weighted_values, f, p, q)
-    y, w, unweighted = run.summarize(of_chunk, Independent(run.n, q.dimension))
-    mean = Mean(y, y.mean, y.std / math.sqrt(y.n), about_importance(y, unweighted))
+    terms, w, unweighted = run.summarize(of_chunk, Independent(run.n, q.dimension))
+    stderr = terms.std / math.sqrt(terms.n)
+    mean = Mean(terms, terms.mean, stderr, about_importance(terms, unweighted))
 
     if p:
         require_some_weight(w, "The density of target")
-    ess, accuracy = w.effective_size, y.relative_rounding
+    ess, accuracy = w.effective_size, terms.relative_rounding
     result = mean.estimate(run.warnings, ess=ess, accuracy=accuracy)
     if p:
         require_tails_covered(f, p, q, result.stderr)
@@ -85,13 +90,15 @@ def importance(
 def _weighted_values(
     f: Vectorized, p: Adapter | None, q: Adapter, n: int, rng: Rng
 ) -> tuple[Values, Values, Moments]:
-    """Return f(x) w(x) at n draws from q; and, for the warnings, w and f apart."""
+    """Draw from q, and weigh. The weights give the ESS, and f alone a warning."""
     x = q.sample(n, rng)
-    log_p = p.log_density(x) if p else np.zeros(n)
+    log_p = p.log_density(x) if p else np.zeros(n)  # with no target, p is 1
     log_w = log_weights(x, log_p, q.log_density(x))
     alive = log_w > -np.inf
-    y = spread(f(x[alive]), alive)
-    return weighted(y, log_w), weighted(1 if p else np.abs(y), log_w), Moments.of(y)
+    y = scatter(f(x[alive]), alive)  # f(x), or 0 where the weight is 0
+    terms = times_exp(y, log_w)  # f(x) w(x), without overflow
+    weights = times_exp(1 if p else np.abs(y), log_w)
+    return terms, weights, Moments.of(y)
 
 
 def log_weights(

@@ -1,4 +1,9 @@
-"""Plain Monte Carlo: means (Chapter 1) and integrals (Chapter 6)."""
+"""Plain Monte Carlo: means (Chapter 1) and integrals (Chapter 6).
+
+Each estimator has a small function that draws one chunk of points and evaluates them.
+`run.summarize` calls it on every chunk, and returns the n, mean and std of all the
+values together. The chapters' integrand g is the argument f.
+"""
 
 import math
 from collections.abc import Callable
@@ -12,7 +17,7 @@ from mcbook._checks.arguments import Array, Callback, require_function
 from mcbook._checks.functions import (
     Vectorized,
     one_value_each,
-    spread,
+    scatter,
     taking_rng_second,
 )
 from mcbook._engine.executors import Workers
@@ -26,7 +31,7 @@ from mcbook._random.domains import Domain
 from mcbook._random.rng import Rng, RngLike, position, require_used
 from mcbook._results.diagnostics import about_values
 from mcbook._results.estimate import Estimate, Mean
-from mcbook._results.summaries import Values, weighted
+from mcbook._results.summaries import Values, times_exp
 
 
 def estimate(
@@ -178,14 +183,15 @@ def integrate(
         mean = stratified(partial(_at_uniforms, f, domain), d, run)
     else:
         mean = sobol(partial(_at_uniforms, f, domain), d, run, replicates)
-    # The integral is the volume times the mean of the integrand's values.
+    # Unequal weights have errors of their own, which no averaging removes.
     rounding = 0.0 if domain._equal_weights else mean.y.relative_rounding
     accuracy = max(domain._accuracy, rounding)
+    # The integral is the volume times the mean.
     return mean.estimate(run.warnings, scale=domain._volume, accuracy=accuracy)
 
 
 def _at_random_points(f: Vectorized, domain: Domain, n: int, rng: Rng) -> Values:
-    x, log_w = domain._draw(n, rng)
+    x, log_w = domain._draw(n, rng)  # in a box: low + (high - low) * rng.random(...)
     return _weigh(f(x), log_w, domain)
 
 
@@ -195,11 +201,11 @@ def _at_uniforms(f: Vectorized, domain: Domain, u: Array) -> Values:
 
 
 def _weigh(y: Array, log_w: Array | None, domain: Domain) -> Values:
-    """Multiply by the weights: 0 outside a region, or a Jacobian, or just 1."""
+    """Multiply by the weights: 1 in a finite box, 0 outside a region, or a Jacobian."""
     if log_w is None:
         return Values(y)
-    y = spread(y, log_w > -np.inf)
-    return Values(y) if domain._equal_weights else weighted(y, log_w)
+    y = scatter(y, log_w > -np.inf)
+    return Values(y) if domain._equal_weights else times_exp(y, log_w)
 
 
 def _require_valid(domain: Any, method: Any, replicates: int | None) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mcbook._checks.arguments import Callback
-from mcbook._checks.functions import Vectorized, spread
+from mcbook._checks.functions import Vectorized, scatter
 from mcbook._engine.executors import Workers
 from mcbook._engine.plans import Independent
 from mcbook._engine.run import Run
@@ -22,8 +22,8 @@ from mcbook._methods.warnings import about_ratio, about_weights
 from mcbook._random.adapter import Adapter, adapt
 from mcbook._random.rng import Rng, RngLike
 from mcbook._results.estimate import Estimate, issued
-from mcbook._results.ratios import NO_WEIGHT, Ratio, norm
-from mcbook._results.summaries import Summary, Values, weighted
+from mcbook._results.ratios import NO_WEIGHT, Ratio, root_sum_of_squares
+from mcbook._results.summaries import Summary, Values, times_exp
 
 
 def self_normalized(
@@ -65,7 +65,8 @@ def self_normalized(
     of_chunk = partial(_ratio, f, log_p, q)
     ratio, w = run.summarize(of_chunk, Independent(run.n, q.dimension))
     require_some_weight(w, "log_target")
-    stderr = ratio.stderr and max(ratio.stderr, 4 * math.ulp(ratio.mean))
+    # No error bar is finer than rounding, unless f was constant.
+    stderr = max(ratio.stderr, 4 * math.ulp(ratio.mean)) if ratio.stderr else 0.0
     warnings = issued(about_ratio(ratio, w) + run.warnings)
     return Estimate(ratio.mean, stderr, w.n, warnings=warnings, ess=w.effective_size)
 
@@ -78,18 +79,18 @@ def _ratio(
     log_w = log_weights(x, log_p(x), q.log_density(x))
     alive, top = log_w > -np.inf, log_w.max()
     if not alive.any():
-        return NO_WEIGHT, weighted(1, log_w)
-    y = spread(f(x[alive]), alive).astype(float)
+        return NO_WEIGHT, times_exp(1, log_w)
+    y = scatter(f(x[alive]), alive).astype(float)
 
     w = np.exp(log_w - top)
     W = w / w.sum()
     mean = np.sum(W * y)
     mean += np.sum(W * (y - mean))  # this is 0, but for the rounding that it removes
-    stderr = norm(W * (y - mean))
+    stderr = root_sum_of_squares(W * (y - mean))
 
     sums = np.sum(W**2 * (y - mean)), np.sum(W**2)  # for merging with other chunks
     ratio = Ratio(top + math.log(w.sum()), mean, stderr, *sums, log_w, y)
-    return ratio.pruned(), weighted(1, log_w)
+    return ratio.pruned(), times_exp(1, log_w)
 
 
 def log_normalizer(
@@ -123,13 +124,14 @@ def log_normalizer(
 
 def _weights(log_p: Vectorized, q: Adapter, n: int, rng: Rng) -> Values:
     x = q.sample(n, rng)
-    return weighted(1, log_weights(x, log_p(x), q.log_density(x)))
+    return times_exp(1, log_weights(x, log_p(x), q.log_density(x)))
 
 
 def _log_mean(w: Summary, run: Run) -> Estimate:
     """Return the log of the mean weight, with its error by the delta method."""
     require_some_weight(w, "log_target")
-    value = math.log(w.mean) + w.exponent * math.log(2)
+    top = w.exponent * math.log(2)  # the weights are held divided by exp(top)
+    value = top + math.log(w.mean)
     stderr = max(w.std / w.mean / math.sqrt(w.n), w.relative_rounding)
     warnings = issued(about_weights(w) + run.warnings)
     return Estimate(value, stderr, w.n, warnings=warnings, ess=w.effective_size)
@@ -178,7 +180,7 @@ def _unnormalized_weights(
     log_p: Vectorized, log_q: Vectorized, q: Adapter, n: int, rng: Rng
 ) -> Values:
     x = q.sample(n, rng)
-    return weighted(1, log_weights(x, log_p(x), log_q(x), "log_reference"))
+    return times_exp(1, log_weights(x, log_p(x), log_q(x), "log_reference"))
 
 
 def free_energy_difference(

@@ -68,12 +68,12 @@ def rejection(
 
     def propose(size: int) -> tuple[Array, Array]:
         """Draw y from g, and accept it with probability f(y) / (C g(y))."""
-        y, u = g.sample_with_uniforms(size, 1, generator)
+        y, u = g.sample_with_uniform(size, generator)
         log_f, log_g = target(y), g.log_density(y)
-        with np.errstate(invalid="ignore"):  # 0/0 is dealt with on the next line
+        with np.errstate(all="ignore"):  # the check deals with infinite logs
             log_ratio = log_f - log_g - log_bound
         log_ratio = checked_log_ratio(log_ratio, y, log_f, log_g, log_bound)
-        return y, u[:, 0] < np.exp(log_ratio)
+        return y, u < np.exp(log_ratio)
 
     remedy = (
         "Choose a proposal more like the target, or lower log_bound if it is above the "

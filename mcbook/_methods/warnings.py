@@ -82,7 +82,8 @@ def about_strata(y: Summary, stderr: float, carriers: float, step: float) -> War
     # A jump adds nothing to the measured error if both points fall on one side of it.
     strata = y.n // 2
     hides_jump = strata >= 100 and step > 3 * stderr * strata
-    if hides_jump or carriers < min(_FEW_STRATA, strata / 20):
+    # For an indicator, carriers is a whole number but for rounding.
+    if hides_jump or round(carriers, 9) < min(_FEW_STRATA, strata / 20):
         return (
             f"A handful of the {strata} strata carry the error, and two points in each "
             "cannot measure it. The function has a jump, a peak or a singularity: "

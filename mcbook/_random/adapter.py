@@ -63,10 +63,15 @@ class Adapter:
         return adapt, (self.source, self.name)  # the closures cannot be pickled
 
     def sample(self, n: int, rng: Rng) -> Array:
-        return self.sample_with_uniforms(n, 0, rng)[0]
+        return self._draw(n, 0, rng)[0]
 
-    def sample_with_uniforms(self, n: int, spare: int, rng: Rng) -> tuple[Array, Array]:
-        """Draw n points and ``spare`` more uniforms for each, consecutive if we can."""
+    def sample_with_uniform(self, n: int, rng: Rng) -> tuple[Array, Array]:
+        """Draw n points, and one more uniform for each."""
+        x, u = self._draw(n, 1, rng)
+        return x, u[:, 0]
+
+    def _draw(self, n: int, spare: int, rng: Rng) -> tuple[Array, Array]:
+        """With a teaching generator, a point's ``spare`` uniforms follow its own."""
         teaching = isinstance(rng, TeachingGenerator)
         direct, transform, _ = self.parts
         if transform and (teaching or not direct):
@@ -74,7 +79,7 @@ class Adapter:
             return self._checked(transform.apply(u[:, :width]), n), u[:, width:]
         assert direct
         start, x = position(rng), self._checked(direct(n, rng), n)
-        require_used(rng, start, x, self.name)
+        require_used(rng, start, x, f"The sample method of {self.name}")
         return x, rng.random((n, spare))
 
     def log_density(self, x: Array) -> Array:

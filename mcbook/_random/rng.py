@@ -42,7 +42,7 @@ def require_used(rng: Rng, start: str, draws: Array, name: str) -> None:
     if position(rng) == start and (draws != draws[0]).any():
         raise ValueError(
             f"{name} did not use the rng that it was given. Take every random number "
-            "from that argument, and pass your seed to mcbook as rng=."
+            "from that argument, and give the seed as rng= in the outer call."
         )
 
 

@@ -116,8 +116,8 @@ def _multivariate_parts(dist: Any, name: str) -> Parts:
     def direct(n: int, rng: Rng) -> Array:
         if isinstance(rng, TeachingGenerator):
             raise TypeError(
-                f"SciPy draws from this {name} only with NumPy's generator. To use a "
-                "teaching generator, give it as an object whose "
+                "SciPy draws from this distribution only with NumPy's generator. To "
+                f"use a teaching generator, give {name} as an object whose "
                 "sample(n, rng=) calls rng.random."
             )
         # SciPy drops any axis of length one, so ask for two points at least.

@@ -72,7 +72,7 @@ class Ratio:
 NO_WEIGHT = Ratio(-math.inf, 0.0, 0.0, 0.0, 0.0, np.zeros(0), np.zeros(0))
 
 
-def norm(terms: Array) -> float:
+def root_sum_of_squares(terms: Array) -> float:
     """Return the root of the sum of squares, even if the squares would overflow."""
     unit = np.abs(terms).max() or 1.0
     return float(unit * np.sqrt(np.sum((terms / unit) ** 2)))

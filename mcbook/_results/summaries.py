@@ -28,7 +28,7 @@ class Values:
             self.moments = Moments.of(y)
 
 
-def weighted(y: Array | float, log_w: Array) -> Values:
+def times_exp(y: Array | float, log_w: Array) -> Values:
     """Return y * exp(log_w), where neither factor nor product need fit in a float."""
     y = np.asarray(y, float)
     with np.errstate(divide="ignore"):

@@ -1,4 +1,4 @@
-"""The Metropolis–Hastings kernel (Chapter 13)."""
+"""The Metropolis–Hastings step (Chapter 13). `run_chains` repeats it."""
 
 from collections.abc import Callable
 from functools import partial
@@ -25,13 +25,15 @@ State = tuple[Array, Array]  # x and log p(x), with one row a chain
 def _step(
     target: Target, propose: Propose, state: State, rng: Rng
 ) -> tuple[State, tuple[Array, Array]]:
+    """Move each chain once. Return the new state, and what to record of the step."""
     x, log_p_x = state
     y, correction = propose(x, rng)
     log_p_y = target(y)
     chance = np.exp(np.minimum(log_p_y - log_p_x + correction, 0))
     accept = rng.random(len(x)) < chance
     x = np.where(accept, y.T, x.T).T  # transposed, so that a whole row moves or stays
-    return (x, np.where(accept, log_p_y, log_p_x)), (x, accept)
+    state = x, np.where(accept, log_p_y, log_p_x)
+    return state, (x, accept)
 
 
 def _random_walk(scale: Array, x: Array, rng: Rng) -> tuple[Array, float]:
@@ -86,15 +88,16 @@ def metropolis(
     target, steps = Target(log_target), whole_number(steps, "steps")
     x = checked_start(start)
     move: Propose
+    used: int  # the fewest uniforms that a step takes
     if propose is None:
-        x, uniforms = x.astype(float), len(x) + x.size
+        x, used = x.astype(float), len(x) + x.size
         move = partial(_random_walk, checked_scale(scale, x.shape[1:]))
     elif scale is None:
-        move, uniforms = checked_propose(propose), len(x)
+        move, used = checked_propose(propose), len(x)
     else:
         raise ValueError("Give scale or propose, not both: scale is the random walk's.")
 
     step, state = partial(_step, target, move), (x, target.at_start(x))
-    (path, accepted), warnings = run_chains(step, state, steps, burn_in, rng, uniforms)
+    (path, accepted), warnings = run_chains(step, state, steps, burn_in, rng, used)
     target.require_pointwise(path)
     return Chains(path, float(accepted.mean()), _warnings=warnings)

@@ -45,3 +45,23 @@ def test_an_error_gives_the_true_point_though_f_overwrote_it(domain, method, gen
         mc.integrate(f, domain, 10**6, method, rng=generator(1))
     point = re.search(r"\[(.*)\]", str(error.value))[1].split(",")
     assert list(map(float, point)) == pytest.approx(seen[-1], abs=1e-9)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize(
+    ("method", "generator"),
+    [("random", int), ("random", mc.GlibcRandom), ("stratified", int), ("sobol", int)],
+)
+def test_so_it_does_if_f_first_writes_late_in_the_run(method, generator, workers):
+    def f(x):
+        x[x > 1 - 2e-6] = np.nan
+        return x
+
+    with pytest.raises(ValueError, match=r"f is nan at x = 0\.99999[89]"):
+        mc.integrate(f, mc.Box(0, 1), 10**7, method, rng=generator(1), workers=workers)
+
+
+def test_a_bad_value_that_does_not_come_again_is_still_an_error():
+    late = iter([1, 1, 1, np.nan])
+    with pytest.raises(ValueError, match="f is nan"):
+        mc.integrate(lambda x: x * next(late, 1), mc.Box(0, 1), 10**6, rng=0)

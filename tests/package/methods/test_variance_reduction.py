@@ -193,3 +193,22 @@ def test_an_error_below_rounding_is_given_as_rounding():
     result = mc.integrate(lambda x: 1e9 + x, UNIT, 10**4, "stratified", rng=1)
     low, high = result.interval()
     assert low < 1e9 + 0.5 < high < low + 1e-4
+
+
+@pytest.mark.filterwarnings("ignore::mcbook.ReliabilityWarning")
+@pytest.mark.parametrize("worth", [1, 0.1, -3, 7e-9])
+def test_ten_strata_that_differ_are_enough_and_nine_are_not(worth):
+    counts = set()
+    for seed in range(60):
+        result = mc.integrate(
+            lambda x: worth * (np.hypot(*x.T) < 0.55),
+            SQUARE,
+            2000,
+            "stratified",
+            rng=seed,
+        )
+        # Each stratum whose values differ adds (worth / n)**2 to the variance.
+        differing = round((result.stderr * result.n / worth) ** 2)
+        assert bool(result.warnings) == (differing < 10)
+        counts.add(differing)
+    assert {9, 10} <= counts
