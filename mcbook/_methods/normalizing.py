@@ -118,13 +118,17 @@ def log_normalizer(
     log_p = Vectorized(log_target, "log_target", log=True)
     q, run = adapt(proposal, "proposal"), Run(n, rng, workers, progress)
     require_normalized(q)
-    w = run.summarize(partial(_weights, log_p, q), Independent(run.n, q.dimension))
-    return _log_mean(w, run)
+    of_chunk = partial(_weights, log_p, None, q)
+    return _log_mean(run.summarize(of_chunk, Independent(run.n, q.dimension)), run)
 
 
-def _weights(log_p: Vectorized, q: Adapter, n: int, rng: Rng) -> Values:
+def _weights(
+    log_p: Vectorized, log_q: Vectorized | None, q: Adapter, n: int, rng: Rng
+) -> Values:
     x = q.sample(n, rng)
-    return times_exp(1, log_weights(x, log_p(x), q.log_density(x)))
+    if log_q is None:
+        return times_exp(1, log_weights(x, log_p(x), q.log_density(x)))
+    return times_exp(1, log_weights(x, log_p(x), log_q(x), "log_reference"))
 
 
 def _log_mean(w: Summary, run: Run) -> Estimate:
@@ -172,15 +176,8 @@ def log_normalizer_ratio(
     log_q = Vectorized(log_reference, "log_reference", log=True)
     q, run = adapt(reference, "reference"), Run(n, rng, workers, progress)
     require_proportional(log_q, "log_reference", q)
-    of_chunk = partial(_unnormalized_weights, log_p, log_q, q)
+    of_chunk = partial(_weights, log_p, log_q, q)
     return _log_mean(run.summarize(of_chunk, Independent(run.n, q.dimension)), run)
-
-
-def _unnormalized_weights(
-    log_p: Vectorized, log_q: Vectorized, q: Adapter, n: int, rng: Rng
-) -> Values:
-    x = q.sample(n, rng)
-    return times_exp(1, log_weights(x, log_p(x), log_q(x), "log_reference"))
 
 
 def free_energy_difference(

@@ -114,8 +114,8 @@ class Summary:
     @property
     def effective_size(self) -> float:
         """The effective sample size of weights w: (sum of w)**2 / (sum of w**2)."""
-        mean_square = self.mean**2 + self.moments.biased_variance
-        return self.n * self.mean**2 / mean_square if self.nonzero else 0.0
+        rms = self.moments._root_mean_square  # dividing first keeps the square in range
+        return self.n * (self.mean / rms) ** 2 if self.nonzero else 0.0
 
     @property
     def relative_rounding(self) -> float:

@@ -69,6 +69,12 @@ def test_log_z_far_outside_the_range_of_floats(shift, proposal):
     assert_agrees(result, LOG_ROOT_2PI + shift)
 
 
+@pytest.mark.parametrize("shift", [3e18, -3e18, 7e18, -7e18, 1e19])
+def test_log_weights_too_large_to_tell_apart_count_as_equal(shift):
+    result = mc.log_normalizer(lambda x: shift + 0 * x, stats.uniform(), 99, rng=0)
+    assert (result.value, result.ess) == pytest.approx((shift, 99))
+
+
 def test_the_books_integrals():
     def cube_root(x):
         return (1 + np.exp(-x / 2)) / np.cbrt(x)
