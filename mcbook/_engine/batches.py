@@ -24,12 +24,15 @@ def until_accepted(
 ) -> Draws:
     """Call ``propose(size)``, for points and whether to keep each, until n are kept."""
     keep_freed_memory()
-    kept, count, proposals, size = [], 0, 0, _FIRST_BATCH
+    kept, count, proposals, size = np.zeros(0), 0, 0, _FIRST_BATCH
     with progress_bar(n, progress) as tick:
         while count < n:
             points, accept = propose(size)
             chosen = np.flatnonzero(accept)[: n - count]
-            kept.append(points.take(chosen, axis=0))
+            if not proposals:
+                kept = np.zeros((n, *points.shape[1:]), points.dtype)
+            kept = kept.astype(np.result_type(kept, points), copy=False)  # int to float
+            kept[count : count + len(chosen)] = points.take(chosen, axis=0)
             count += len(chosen)
             tick(len(chosen))
             proposals += size if count < n else int(chosen[-1]) + 1
@@ -40,4 +43,4 @@ def until_accepted(
                     f"acceptance rate of {count / proposals:.2g}. {remedy}"
                 )
             size = min(2 * size, _CHUNKS_PER_BATCH * chunk_size(points[0].size))
-    return Draws(np.concatenate(kept), n / proposals, proposals)
+    return Draws(kept, n / proposals, proposals)

@@ -1,5 +1,6 @@
 import math
 import re
+import tracemalloc
 from types import SimpleNamespace
 
 import numpy as np
@@ -189,3 +190,11 @@ def test_a_pole_of_both_densities_is_accepted_and_a_zero_of_both_is_not():
 )
 def test_a_scipy_distribution_is_its_own_exact_envelope(dist):
     assert mc.rejection(dist.logpdf, dist, 5000, log_bound=0, rng=0).proposals == 5000
+
+
+def test_rejection_holds_little_more_than_its_draws():
+    tracemalloc.start()
+    draws = half_normal(4 * 10**6)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1.5 * draws.x.nbytes
