@@ -196,7 +196,7 @@ def birthday_spacings(
     if mean**1.5 > n / 20:  # the formula overstates the mean by about mean**2 / n
         raise ValueError(
             f"n = {n} points crowd {k} cells: with {mean:.3g} repeats expected, the "
-            "Poisson distribution does not hold. Use fewer points or more cells."
+            "Poisson approximation fails. Use fewer points or more cells."
         )
     birthdays = np.concatenate(list(_cell_numbers(n, dimension, cells, generator)))
     spacings = np.sort(np.diff(np.sort(birthdays)))

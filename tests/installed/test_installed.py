@@ -81,7 +81,8 @@ def test_the_wheel_carries_the_book_and_no_homework(wheel, repository):
     chapters = files(repository / "chapters")
     assert {f"mcbook/_book/chapters/{name}" for name in chapters} <= set(names)
     assert any((repository / "homework").iterdir())
-    assert not [name for name in names if "homework/" in name]
+    code = {"mcbook/homework/__init__.py", "mcbook/homework/_personal.py"}
+    assert {name for name in names if "homework/" in name} == code
 
 
 def test_the_plain_package_needs_four_others_and_can_init(environment, wheel):
