@@ -40,6 +40,7 @@ CHECKS: dict[str, Callable[[Any, Any], None]] = {
     **chapter13.CHECKS,
     **chapter14.CHECKS,
 }
+_XOR_EXPECTED = {"low-bit-die", "worker-generators", "sobol-by-index"}
 
 
 def check(exercise: str, answer: Any, *, rng: RngLike = DEFAULT_SEED) -> Verdict:
@@ -57,4 +58,8 @@ def check(exercise: str, answer: Any, *, rng: RngLike = DEFAULT_SEED) -> Verdict
         advice = f"Did you mean {similar[0]!r}?" if similar else "See its starter cell."
         raise ValueError(f"No exercise is named {exercise!r:.60}. {advice}")
     generator = as_generator(rng)
-    return judge(lambda: CHECKS[exercise](answer, generator))
+    return judge(
+        lambda: CHECKS[exercise](answer, generator),
+        answer,
+        xor_expected=exercise in _XOR_EXPECTED,
+    )

@@ -83,7 +83,8 @@ def check_estimator(
     return judge(
         lambda: require_estimator(
             estimator, exact, generator, n=n, max_sd=max_sd, max_bias=max_bias
-        )
+        ),
+        estimator,
     )
 
 

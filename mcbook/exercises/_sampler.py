@@ -63,7 +63,7 @@ def check_sampler(
     ✗ Not right yet: the mean is 2.0, not 0.5: rate and scale swapped?
     """
     n, generator = whole_number(n, "n", minimum=1000), as_generator(rng)
-    return judge(lambda: require_sampler(sampler, dist, generator, n=n))
+    return judge(lambda: require_sampler(sampler, dist, generator, n=n), sampler)
 
 
 def require_sampler(

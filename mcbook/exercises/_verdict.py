@@ -1,6 +1,7 @@
 """Running a student's code, and turning what happens into a verdict."""
 
 import copy
+import re
 import traceback
 import warnings
 from collections.abc import Callable
@@ -14,10 +15,12 @@ from mcbook._checks.arguments import Array, real_array
 from mcbook._checks.functions import ARRAY_ADVICE, is_from_scalar_code
 from mcbook._random.rng import Rng
 from mcbook._results import Estimate, ReliabilityWarning
+from mcbook.exercises._reading import is_stub, uses_caret
 
 _PACKAGE = Path(__file__).parent.parent
 FALSE_FAILURE_RATE = 1e-6
 DEFAULT_SEED = 0  # fixed, so that the same answer always gets the same verdict
+_POWER = "In Python a power is written **, as in x**2; ^ is exclusive or."
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,13 +53,19 @@ class Unanswered(Exception):
     """Raised inside a check when the starter code is still as it was."""
 
 
-def judge(examine: Callable[[], None]) -> Verdict:
+def judge(
+    examine: Callable[[], None], answer: Any, *, xor_expected: bool = False
+) -> Verdict:
     try:
         examine()
     except Unanswered:
         return Verdict(False, "Not answered yet: there is no result to check.")
     except Mistake as mistake:
-        return Verdict(False, f"✗ Not right yet: {mistake}")
+        message = f"✗ Not right yet: {mistake}"
+        # Between integers ^ raises nothing, and just gives a wrong number.
+        if _POWER not in message and uses_caret(answer, xor_expected=xor_expected):
+            message += f" Your code uses ^: did you mean a power? {_POWER}"
+        return Verdict(False, message)
     return Verdict(True, "✓ Passed.")
 
 
@@ -87,20 +96,32 @@ def call(function: Any, *args: Any) -> Any:
         raise Unanswered from None
     except (Exception, SystemExit) as error:
         raise Mistake(_describe_crash(error, args)) from error
+    parts = result if isinstance(result, tuple) and result else [result]
+    if all(part is None for part in parts) and not is_stub(function):
+        raise Mistake(
+            f"called with ({_show(args)}), your function returned nothing. Is a "
+            "`return` missing, perhaps on one branch? Printing a result does not "
+            "return it."
+        )
     if is_blank(result):
         raise Unanswered
     return result
+
+
+def _show(args: tuple[Any, ...]) -> str:
+    return ", ".join(str(a) if isinstance(a, int | float) else "..." for a in args)
 
 
 def _describe_crash(error: BaseException, args: tuple[Any, ...]) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     own = [f for f in frames if not Path(f.filename).is_relative_to(_PACKAGE)]
     place = f" at line {own[0].lineno}" if own else ""
-    shown = ", ".join(str(a) if isinstance(a, int | float) else "..." for a in args)
-    text = (
-        f"called with ({shown}), your function raised {type(error).__name__}{place}: "
-        f"{str(error).rstrip('.')}."
-    )
+    opening = f"called with ({_show(args)}), your function"
+    if isinstance(error, TypeError) and re.search(r"bitwise_xor|for \^", str(error)):
+        return f"{opening} used ^ on something other than integers{place}. {_POWER}"
+    text = f"{opening} raised {type(error).__name__}{place}: {str(error).rstrip('.')}."
+    if "NoneType" in str(error):
+        return f"{text} Is a `return` missing from a function that it calls?"
     if is_from_scalar_code(error):
         return f"{text} It is working on an array. {ARRAY_ADVICE}"
     return text
