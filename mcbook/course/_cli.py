@@ -65,6 +65,12 @@ def _init(options: argparse.Namespace) -> None:
     init(options.folder)
 
 
+def _notebooks(options: argparse.Namespace) -> None:
+    from mcbook.course._publish.readers.command import write_notebooks
+
+    write_notebooks(options.folder, solutions=options.solutions)
+
+
 def _build(options: argparse.Namespace) -> None:
     from mcbook.course._publish.build import build
 
@@ -137,7 +143,7 @@ def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="mcbook", description="Build the book; hand out homework, and mark it."
+        prog="mcbook", description="Copy or build the book; hand out and mark homework."
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
@@ -147,7 +153,13 @@ def _parser() -> argparse.ArgumentParser:
             name, help=purpose, description=purpose, allow_abbrev=False
         )
 
-    init = command("init", "Write the book's source into a folder.")
+    notebooks = command("notebooks", "Write the book as notebooks to read and run.")
+    notebooks.set_defaults(run=_notebooks, extra=None)
+    notebooks.add_argument(
+        "folder", type=Path, metavar="DIR", help="where they go; nothing is overwritten"
+    )
+
+    init = command("init", "Write the book's source into a folder, for editing.")
     init.set_defaults(run=_init, extra=None)
     init.add_argument("folder", type=Path, metavar="DIR", help="where the book goes")
 
@@ -162,12 +174,13 @@ def _parser() -> argparse.ArgumentParser:
         help="the book's source (default: this folder); the result is in DIR/_build",
     )
     build.add_argument("--pdf", action="store_true", help="make a PDF, which needs TeX")
-    build.add_argument(
-        "--no-solutions",
-        dest="solutions",
-        action="store_false",
-        help="leave out the solutions to the exercises",
-    )
+    for sub in (notebooks, build):
+        sub.add_argument(
+            "--no-solutions",
+            dest="solutions",
+            action="store_false",
+            help="leave out the solutions to the exercises",
+        )
 
     def homework_command(name: str, purpose: str) -> argparse.ArgumentParser:
         sub = command(name, purpose)

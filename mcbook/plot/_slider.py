@@ -24,7 +24,7 @@ from mcbook._checks.arguments import require_function
 _PAGE = Template("""\
 <div class="mcbook-slider" style="max-width: 100%">
 <img src="$still" alt="$alt" style="max-width: 100%; height: auto">
-<p>To move this figure with a slider, run its cell.</p>
+<p>To get a slider for this figure, run all the cells, from the first.</p>
 <label style="display: none; align-items: center; gap: 0.6em; max-width: ${width}px; \
 margin: 0.4em auto">
 <span>$label</span>

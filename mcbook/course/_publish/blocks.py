@@ -7,7 +7,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.environment import BuildEnvironment
 
-from mcbook.course._publish.solutions import is_solution
+from mcbook.course._publish.contents import is_solution
 
 # What the check under every starter cell says, which on paper is only clutter.
 _UNANSWERED = "Not answered yet"

@@ -4,7 +4,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from mcbook.course._publish.solutions import copy_without_solutions, is_solution
+from mcbook.course._publish.contents import is_solution
+from mcbook.course._publish.solutions import copy_without_solutions
 from mcbook.course._publish.source import read_pages, run_sphinx
 from mcbook.course._publish.tex import require_tex, typeset
 

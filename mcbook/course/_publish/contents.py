@@ -5,9 +5,10 @@ the standard library.
 """
 
 import os
-from pathlib import Path
+from pathlib import Path, PurePath
 
 IN_PACKAGE = "_book"  # the folder of mcbook in which a wheel keeps them
+ZIP = "mcbook-notebooks.zip"  # at the root of a built site
 
 _FILES = ("_config.yml", "_toc.yml", "LICENSE", "LICENSE-TEXT.md")
 _FOLDERS = ("chapters", "_static")
@@ -23,6 +24,10 @@ def book_files(root: Path) -> list[Path]:
     # A link could lead to the homework.
     files = [path for path in paths if path.is_file() and not path.is_symlink()]
     return sorted(path.relative_to(root) for path in files)
+
+
+def is_solution(page: PurePath) -> bool:
+    return "solutions" in page.parts[:-1]
 
 
 def _is_source(name: str) -> bool:

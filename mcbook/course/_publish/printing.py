@@ -13,7 +13,7 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.texescape import escape
 
 from mcbook.course._publish.blocks import latex, restyle
-from mcbook.course._publish.solutions import is_solution
+from mcbook.course._publish.contents import is_solution
 
 _ELEMENTS = {
     "papersize": "a4paper",

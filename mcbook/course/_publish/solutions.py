@@ -9,15 +9,12 @@ from typing import Any
 import yaml
 
 from mcbook.course._files import Refusal
+from mcbook.course._publish.contents import is_solution
 
 _TARGET = r"\((?![a-z]+:)(?:[^()\s]*/)?solutions/[^()\s]*\)"
 _LINK_ON_ITS_OWN = re.compile(rf"^\n?[ \t]*\[Solution\]{_TARGET}[ \t]*$\n?", re.M)
 _LINK = re.compile(rf"\[([^\[\]]*)\]{_TARGET}")
 _DIRECTIVE = re.compile(r"^[ \t>]*(?:[:`~]{3,} *\{|\.\. )solution(?:-start)?[}:]", re.M)
-
-
-def is_solution(page: PurePath) -> bool:
-    return "solutions" in page.parts[:-1]
 
 
 def copy_without_solutions(folder: Path, pages: list[Path], copy: Path) -> None:
