@@ -26,9 +26,11 @@ from mcbook.exercises._verdict import (
 
 _POINTS = 2500
 _RUNS = 400
+_MOST_ROUNDS = 24  # of _RUNS each, for an error bar that is in doubt
 _TESTS = 6  # bias, the bar's size both ways, coverage, and max_sd twice
 # A standard error is itself approximate, so these are not held against it.
 _VARIANCE_SLACK = 1.1
+_VARIANCE_TO_CATCH = 1.21  # a standard error that is off by 10%
 _WORST_HONEST_MISS_RATE = 0.3  # as with a few hits, or a few batches
 _BAR_ADVICE = (
     "Is it scaled by the same constant as the estimate, is it a standard deviation "
@@ -82,7 +84,13 @@ def check_estimator(
         raise ValueError("max_sd must be positive, and max_bias cannot be negative.")
     return judge(
         lambda: require_estimator(
-            estimator, exact, generator, n=n, max_sd=max_sd, max_bias=max_bias
+            estimator,
+            exact,
+            generator,
+            n=n,
+            max_sd=max_sd,
+            max_bias=max_bias,
+            more_runs=False,  # a homework test must take a foreseeable time
         ),
         estimator,
     )
@@ -99,15 +107,17 @@ def require_estimator(
     parts: int = 1,
     suspects: Mapping[str, float] | None = None,
     bar_advice: str = _BAR_ADVICE,
+    more_runs: bool = True,
 ) -> None:
     """Raise a `Mistake` unless the estimator is right.
 
     ``parts`` is how many random checks share one exercise's false-failure rate.
     ``suspects`` maps advice to the value that a known slip converges to.
     ``bar_advice`` is given when the estimate is right and its error is not.
+    ``more_runs`` allows further runs, to see a bar that is only slightly wrong.
     """
     estimator = taking_rng_second(estimator)
-    level = FALSE_FAILURE_RATE / (parts * _TESTS)
+    level = FALSE_FAILURE_RATE / (parts * (_TESTS + 2 * more_runs))
     require_reproducible(lambda generator: _run(estimator, n, generator), rng)
     start = position(rng)
     runs = np.array([_run(estimator, n, rng) for _ in range(_RUNS)])
@@ -131,6 +141,17 @@ def require_estimator(
     typical_bar = math.sqrt(np.mean(bars**2)) * unit
     if all(_run(estimator, 9 * n, rng)[1] > 0.75 * typical_bar for _ in range(12)):
         raise Mistake("the error does not shrink as n grows. Do you use n points?")
+    if not more_runs:
+        return
+
+    # Stopping early can only pass an answer, and the rounds share one level.
+    for _ in range(_MOST_ROUNDS - 1):
+        if min(_variance_test(errors, np.mean(bars**2), _VARIANCE_TO_CATCH)) > 0.999:
+            return
+        runs = np.array([_run(estimator, n, rng) for _ in range(_RUNS)])
+        errors = np.append(errors, (runs[:, 0] - exact) / unit)
+        bars = np.append(bars, runs[:, 1] / unit)
+        _require_bar_size(errors, bars, n, level / _MOST_ROUNDS, bar_advice)
 
 
 def _run(estimator: Any, n: int, rng: Rng) -> Array:
@@ -157,27 +178,38 @@ def _describe_bias(
     )
 
 
-def _variance_test(errors: Array, claimed: float) -> tuple[float, float]:
-    """Return p-values for a variance that is at most, and at least, ``claimed``."""
+def _variance_test(
+    errors: Array, claimed: float, slack: float = _VARIANCE_SLACK
+) -> tuple[float, float]:
+    """Return p-values for a variance that is at most, and at least, ``claimed``.
+
+    Each allows for a factor of ``slack``.
+    """
     variance = errors.var(ddof=1)
     if variance == 0 or claimed == 0:
         return float(variance == 0), float(claimed == 0)
     # Heavy tails make a sample variance noisier, as if it had fewer degrees.
-    dof = (_RUNS - 1) / (1 + max(stats.kurtosis(errors), 0) / 2)
+    dof = (len(errors) - 1) / (1 + max(stats.kurtosis(errors), 0) / 2)
     statistic = dof * variance / claimed
     return (
-        stats.chi2.sf(statistic / _VARIANCE_SLACK, dof),
-        stats.chi2.cdf(statistic * _VARIANCE_SLACK, dof),
+        stats.chi2.sf(statistic / slack, dof),
+        stats.chi2.cdf(statistic * slack, dof),
     )
 
 
-def _require_honest_bars(
-    errors: Array, bars: Array, allowance: float, n: int, level: float, advice: str
+def _require_bar_size(
+    errors: Array, bars: Array, n: int, level: float, advice: str
 ) -> None:
     claimed = float(np.mean(bars**2))
     if min(_variance_test(errors, claimed)) < level:
         spread = float(errors.std(ddof=1))
         raise Mistake(_describe_bar(math.sqrt(claimed), spread, n, advice))
+
+
+def _require_honest_bars(
+    errors: Array, bars: Array, allowance: float, n: int, level: float, advice: str
+) -> None:
+    _require_bar_size(errors, bars, n, level, advice)
     reach = stats.t.isf(0.025, n - 1) * bars + allowance
     misses = int((np.abs(errors) > reach).sum())
     if stats.binom.sf(misses - 1, _RUNS, _WORST_HONEST_MISS_RATE) < level:

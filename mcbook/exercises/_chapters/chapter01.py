@@ -8,6 +8,11 @@ from mcbook.exercises._cases import require_value
 from mcbook.exercises._estimator import require_estimator
 from mcbook.exercises._verdict import call
 
+_HIT_BAR = (
+    "If a fraction p of n independent trials hit, its standard error is "
+    "sqrt(p (1 - p) / n). Scale that by the same constant as the estimate."
+)
+
 
 def ball_volume(answer: Any, rng: Rng) -> None:
     suspects = {
@@ -15,7 +20,9 @@ def ball_volume(answer: Any, rng: Rng) -> None:
         "The cube has volume 8, not 4.": 2 * math.pi / 3,
         "Does your test of a hit use all three coordinates?": 2 * math.pi,
     }
-    require_estimator(answer, 4 * math.pi / 3, rng, suspects=suspects)
+    require_estimator(
+        answer, 4 * math.pi / 3, rng, suspects=suspects, bar_advice=_HIT_BAR
+    )
 
 
 def darts_needed(answer: Any, rng: Rng) -> None:
@@ -51,7 +58,7 @@ def broken_stick(answer: Any, rng: Rng) -> None:
         "Either cut may be the left one: order them first.": 1 / 8,
         "Both cuts are uniform on the whole stick.": math.log(2) - 1 / 2,
     }
-    require_estimator(answer, 1 / 4, rng, suspects=suspects)
+    require_estimator(answer, 1 / 4, rng, suspects=suspects, bar_advice=_HIT_BAR)
 
 
 def lazy_darts(answer: Any, rng: Rng) -> None:
@@ -59,7 +66,7 @@ def lazy_darts(answer: Any, rng: Rng) -> None:
         "The darts all lie on a diagonal: x and y need their own uniforms.": 2
         * math.sqrt(2)
     }
-    require_estimator(answer, math.pi, rng, suspects=suspects)
+    require_estimator(answer, math.pi, rng, suspects=suspects, bar_advice=_HIT_BAR)
 
 
 def cube_distance(answer: Any, rng: Rng) -> None:
@@ -75,7 +82,11 @@ def cube_distance(answer: Any, rng: Rng) -> None:
         "Take the root before you average, not after.": math.sqrt(1 / 2),
         "That is the answer for a square; a cube has three coordinates.": in_square,
     }
-    require_estimator(answer, robbins, rng, suspects=suspects)
+    advice = (
+        "The formula sd / sqrt(n) needs n independent distances. Does each pair have "
+        "two points of its own?"
+    )
+    require_estimator(answer, robbins, rng, suspects=suspects, bar_advice=advice)
 
 
 def long_needle(answer: Any, rng: Rng) -> None:
@@ -86,7 +97,7 @@ def long_needle(answer: Any, rng: Rng) -> None:
         / math.pi,
     }
     exact = 2 / 3 + (4 - 2 * math.sqrt(3)) / math.pi
-    require_estimator(answer, exact, rng, suspects=suspects)
+    require_estimator(answer, exact, rng, suspects=suspects, bar_advice=_HIT_BAR)
 
 
 def mirrored_heights(answer: Any, rng: Rng) -> None:

@@ -60,11 +60,14 @@ def low_bit_die(answer: Any, rng: Rng) -> None:
     if (np.diff(faces[:-2]) % 2 == 1).all():
         raise Mistake("odd and even faces still alternate. Avoid the lowest bit.")
     index = faces.astype(int) - 1
-    counts = np.bincount(index, minlength=6)
+    # It takes a million rolls to see 256 values dealt out as 43, 43, 43, 43, 42, 42.
+    rolls = _one_for_each(answer, LCG(int(rng.integers(2**31))).raw(2**20))
+    counts = np.array([(rolls == face).sum() for face in range(1, 7)])
     if stats.chisquare(counts).pvalue < FALSE_FAILURE_RATE / 2:
         raise Mistake(
             f"the faces are not equally likely: their counts are {counts.tolist()}. "
-            "Give each face an equal share of the range of x."
+            "Give each face an equal share of the range of x. A few bits cannot be "
+            "shared evenly, since 6 divides no power of 2."
         )
     for lag in (1, 2, 4, 8, 16, 32, 64):  # a low bit repeats after a power of 2
         blocks = index[: len(index) // (2 * lag) * 2 * lag].reshape(-1, 2, lag)

@@ -14,8 +14,9 @@ from mcbook.exercises._estimator import require_estimator
 from mcbook.exercises._verdict import Mistake, call
 
 _BAR_ADVICE = (
-    "Take it from the weighted values, the ones that you average. If you do, a few of "
-    "them are probably huge: the proposal is too thin where the integrand is large."
+    "Take it from all n weighted values, the ones that you average, zeros included. "
+    "If you do, a few of them are probably huge: the proposal is too thin where the "
+    "integrand is large."
 )
 
 

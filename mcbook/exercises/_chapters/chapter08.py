@@ -239,6 +239,7 @@ def spring_ladder(answer: Any, rng: Rng) -> None:
         max_sd=40,
         max_bias=0.15,
         bar_advice="Add the squares of the steps' errors, and take the root.",
+        more_runs=False,  # they are slow, and a fine ladder's error is only approximate
     )
     # However fine the ladder, n independent energies leave about 32 / sqrt(n).
     if bar * math.sqrt(n) < 25:

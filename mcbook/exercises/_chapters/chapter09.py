@@ -14,7 +14,13 @@ from mcbook._results import Estimate
 from mcbook.exercises._cases import require_value
 from mcbook.exercises._estimator import require_estimator
 from mcbook.exercises._sampler import require_sampler
-from mcbook.exercises._verdict import Mistake, call, numbers, require_reproducible
+from mcbook.exercises._verdict import (
+    FALSE_FAILURE_RATE,
+    Mistake,
+    call,
+    numbers,
+    require_reproducible,
+)
 
 _DRAWS = 30_000
 _ROUNDING = 1e-5
@@ -167,7 +173,27 @@ def polar_stars(answer: Any, rng: Rng) -> None:
         "the coordinate x": (lambda x: x[:, 0], flat, {}),
         "the height along a slanting axis": (lambda x: x @ slant, flat, {}),
     }
-    _require_views(points, views, rng)
+    _require_views(points, views, rng, rounds=2)  # the other half is for the next test
+    _require_centred_sky(answer, rng)
+
+
+def _require_centred_sky(answer: Any, rng: Rng) -> None:
+    """Catch an angle in degrees, which winds round 57.3 times and is nearly uniform."""
+    # Two points in each cell of a grid give a far more exact mean, and its error.
+    side = 500
+    cells = np.indices((side, side)).reshape(2, -1)
+    first, second = (
+        _rows(call(answer, *(cells + rng.random(cells.shape)) / side), side**2, 3)
+        for _ in range(2)
+    )
+    centre = (first + second).mean(axis=0) / 2
+    stderr = np.linalg.norm(first - second, axis=0) / (2 * side**2)
+    reach = stats.norm.isf(FALSE_FAILURE_RATE / 12)
+    if (np.abs(centre) > reach * stderr + 5e-4).any():  # pi may be rounded
+        raise Mistake(
+            "one side of the sky has slightly more stars than the other. Is an angle "
+            "in degrees? np.cos and np.sin take radians, and a whole turn is 2 pi."
+        )
 
 
 def twelve_in_order(answer: Any, rng: Rng) -> None:

@@ -20,7 +20,7 @@ from mcbook.exercises._verdict import (
 )
 
 _FLEETS = 2000
-_RESAMPLES = 1000
+_RESAMPLES = 4000
 _CANCELLATION = "Large squares cancel: subtract the means first, and then multiply."
 
 
@@ -214,8 +214,8 @@ def paired_bootstrap(answer: Any, rng: Rng) -> None:
 
     require_reproducible(lambda generator: run(20, generator), rng)
     got = float(run(_RESAMPLES, rng))
-    # A right answer scatters by under 3%, so this is more than six deviations.
-    if abs(got / expected - 1) > 0.2:
+    # A right answer scatters by under 1.5%, so this is more than six deviations.
+    if abs(got / expected - 1) > 0.1:
         advice = "Resample n whole pairs, with replacement, and correlate each time."
         if abs(got * math.sqrt(60) - 1) < 0.2:
             advice = "That is 1/sqrt(n): keep each x with its own y."
