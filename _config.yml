@@ -2,7 +2,7 @@ title: Monte Carlo Methods
 author: the mcbook authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, notebooks, "**.ipynb_checkpoints"]
 
 # The book shows the stored outputs; `make test` proves that they are current.
 execute:

@@ -3,6 +3,7 @@ root: chapters/cover
 parts:
   - chapters:
       - file: chapters/preface
+      - file: chapters/running
   - caption: "Part I. Sampling"
     numbered: 2
     chapters:
@@ -33,6 +34,7 @@ parts:
       - file: chapters/appendices/reference
       - file: chapters/appendices/speed
       - file: chapters/appendices/instructors
+      - file: chapters/appendices/glossary
       - file: chapters/appendices/index
   - caption: Solutions
     chapters:

@@ -34,6 +34,8 @@ def restyle(file: addnodes.start_of_file, env: BuildEnvironment) -> None:
             node += _page_of(node["refuri"], " on page~")
         elif isinstance(node, nodes.figure | nodes.math_block):
             _number_as_on_the_web(node, env)
+        elif isinstance(node, nodes.target) and _is_index_mark(node):
+            node.parent.replace(node, _anchor(node))  # Sphinx would give it no label
         elif "sd-tab-label" in classes:
             node.replace_self(
                 nodes.paragraph("", "", _macro("booktab", *node.children))
@@ -69,13 +71,22 @@ def _leads_to_solution(link: nodes.reference) -> bool:
     return is_inward and link.astext() == "Solution"
 
 
+def _is_index_mark(target: nodes.target) -> bool:
+    return any(name.startswith("index-") for name in _names(target))
+
+
+def _names(node: nodes.Element) -> list[str]:
+    # A target that stands before a paragraph has passed its id on to it.
+    return list(dict.fromkeys(node["ids"] or [node.get("refid", "")]))
+
+
 def _page_of(uri: str, words: str) -> nodes.raw:
     """Say on which page a link lands, since paper cannot be clicked."""
     document, _, anchor = uri[1:].partition("#")
-    return latex(rf"{words}\pageref*{{{_label(document, anchor or ':doc')}}}")
+    return latex(rf"{words}\pageref*{{{label_of(document, anchor or ':doc')}}}")
 
 
-def _label(document: str, anchor: str) -> str:
+def label_of(document: str, anchor: str) -> str:
     # The name that Sphinx's LaTeX writer gives to the same place.
     name = f"{document}:{anchor}".encode("ascii", "backslashreplace").decode()
     return r"\detokenize{" + name.replace("\\", "_") + "}"
@@ -144,7 +155,7 @@ def _solution(node: Any, env: Any) -> None:
 
 def _anchor(node: nodes.Element) -> nodes.raw:
     document = _document_of(node)
-    labels = (rf"\label{{{_label(document, i)}}}" for i in dict.fromkeys(node["ids"]))
+    labels = (rf"\label{{{label_of(document, name)}}}" for name in _names(node))
     return latex(r"\bookanchor" + "".join(labels) + "{}")
 
 

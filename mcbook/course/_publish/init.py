@@ -9,6 +9,6 @@ from mcbook.course._publish.copying import command_for, shipped_book, write_miss
 def init(folder: Path) -> None:
     source = shipped_book()
     write_missing(folder, {n: (source / n).read_bytes() for n in book_files(source)})
-    print(f"To edit the chapters: {command_for(folder / 'chapters', 'jupyter', 'lab')}")
-    print(f"To build the book:    {command_for(folder, 'mcbook', 'build')}")
     print("This is the source. For notebooks to read and run: mcbook notebooks DIR")
+    print(f"To edit the source: {command_for(folder / 'chapters', 'jupyter', 'lab')}")
+    print(f"To build the book:  {command_for(folder, 'mcbook', 'build')}")

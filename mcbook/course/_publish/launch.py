@@ -1,24 +1,22 @@
-"""A Sphinx extension: Colab and Binder buttons, once ``repository: url`` is set.
+"""Colab and Binder buttons, once ``repository: url`` is set.
 
-Both services open notebooks from GitHub, and the chapters hold no install cell. So
-the site gets copies that have one, and a wheel for it to install, and the buttons
-lead to the branch on which the site is published.
+Both services open notebooks from GitHub. So the site gets copies that install a wheel,
+and the buttons lead to the branch on which the site is published.
 """
 
 import re
 import shutil
-from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-import nbformat
 import yaml
-from sphinx.application import Sphinx
 from sphinx.errors import ConfigError
 
-from mcbook.course._publish.wheel import write_wheel
+from mcbook.course._publish.readers.notebooks import Notebook, as_json, with_setup
+from mcbook.course._publish.readers.pages import Page
+from mcbook.course._publish.wheel import wheel_name
 
 _BRANCH = "gh-pages"
 _FOLDER = "launch"
@@ -30,17 +28,11 @@ _ADDRESS = re.compile(
 )
 
 
-def setup(app: Sphinx) -> dict[str, bool]:
+def repository_of(book: Path) -> str | None:
     # Read from the file: Jupyter Book drops the address when theme options are
     # given, and puts its own in place of a missing one.
-    config = yaml.safe_load(Path(app.srcdir, "_config.yml").read_bytes())
-    given = config.get("repository")
-    repository = repository_at(given.get("url") if isinstance(given, dict) else given)
-    if repository:
-        # The theme starts its list of buttons at priority 500.
-        app.connect("html-page-context", partial(_add_buttons, repository), 501)
-    app.connect("build-finished", partial(_write_copies, repository))
-    return {"parallel_read_safe": True, "parallel_write_safe": True}
+    given = yaml.safe_load((book / "_config.yml").read_bytes()).get("repository")
+    return repository_at(given.get("url") if isinstance(given, dict) else given)
 
 
 def repository_at(address: object) -> str | None:
@@ -55,17 +47,13 @@ def repository_at(address: object) -> str | None:
     )
 
 
-def _add_buttons(
-    repository: str,
-    app: Sphinx,
-    page: str,
-    template: str,
-    context: dict[str, Any],
-    doctree: object,
-) -> None:
-    if app.builder.name != "html" or context.get("page_source_suffix") != ".ipynb":
-        return
-    path = quote(f"{_FOLDER}/{page}.ipynb")
+def wheel_address(repository: str) -> str:
+    folder = f"https://raw.githubusercontent.com/{repository}/{_BRANCH}/{_FOLDER}"
+    return f"{folder}/{wheel_name()}"
+
+
+def buttons(repository: str, page: Page) -> dict[str, Any]:
+    path = quote(f"{_FOLDER}/{page.notebook}")
     colab = f"colab.research.google.com/github/{repository}/blob/{_BRANCH}/{path}"
     binder = f"mybinder.org/v2/gh/{repository}/{_BRANCH}?urlpath=lab/tree/{path}"
     links = [
@@ -81,53 +69,38 @@ def _add_buttons(
             ("Binder", "logo_binder.svg", binder),
         )
     ]
-    group = {
+    return {
         "type": "group",
         "tooltip": "Run this notebook",
         "icon": "fas fa-rocket",
         "label": "launch-buttons",
         "buttons": links,
     }
-    context["header_buttons"].insert(0, group)
 
 
-def _write_copies(repository: str | None, app: Sphinx, error: object) -> None:
-    if error or app.builder.name != "html":
-        return
-    copies, binder = Path(app.outdir, _FOLDER), Path(app.outdir, ".binder")
+def write_copies(
+    repository: str | None, site: Path, notebooks: dict[Page, Notebook], wheel: Path
+) -> None:
+    copies, binder = site / _FOLDER, site / ".binder"
     for folder in (copies, binder):  # an earlier build may have had other pages
         if folder.exists():
             shutil.rmtree(folder)
     if not repository:
         return
 
-    copies.mkdir()
-    wheel = write_wheel(copies).name
-    published = f"https://raw.githubusercontent.com/{repository}/{_BRANCH}/{_FOLDER}"
     install = (
         "# Run this first: it installs the package that comes with the book.\n"
-        f"%pip install --quiet {published}/{wheel}"
+        f"%pip install --quiet {wheel_address(repository)}"
     )
-    for page in app.env.found_docs:  # the other pages too, since notebooks link to them
-        source = Path(app.env.doc2path(page))
-        copy = copies / f"{page}{source.suffix}"
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        if source.suffix == ".ipynb":
-            nbformat.write(_with_first_cell(source, install), copy)
-        else:
-            shutil.copyfile(source, copy)
+    for page, notebook in notebooks.items():
+        (copies / page.notebook).parent.mkdir(parents=True, exist_ok=True)
+        (copies / page.notebook).write_bytes(as_json(with_setup(notebook, install)))
+    shutil.copy(wheel, copies)
     # The Pages workflow publishes the site where the buttons expect it.
     (copies / "repository.txt").write_text(f"{repository}\n", encoding="utf-8")
 
     # Binder keeps an image with these in it, which leaves the cell little to do.
     needs = [need for need in metadata.requires("mcbook") or [] if "extra" not in need]
-    requirements = "".join(f"{need}\n" for need in (*needs, "jupyterlab-myst"))
     binder.mkdir()
-    (binder / "requirements.txt").write_text(requirements, encoding="utf-8")
+    (binder / "requirements.txt").write_text("\n".join([*needs, ""]), encoding="utf-8")
     (binder / "runtime.txt").write_text("python-3.12\n", encoding="utf-8")
-
-
-def _with_first_cell(path: Path, code: str) -> Any:
-    notebook = nbformat.v4.upgrade(nbformat.read(path, as_version=4))
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(code, id="install-mcbook"))
-    return notebook

@@ -108,7 +108,7 @@ class _ForPaper(SphinxPostTransform):
             kind = r"\booksolutions"
         else:
             kind = r"\bookunnumbered"
-        if words == "Index":
+        if words == "Index":  # typed by hand, in a book from the first release
             first = title.parent.next_node(nodes.section)
             if first is not None:
                 title.parent.insert(

@@ -21,6 +21,10 @@ Tag: py3-none-any
 """
 
 
+def wheel_name() -> str:
+    return f"mcbook-{metadata.version('mcbook')}-py3-none-any.whl"
+
+
 def write_wheel(folder: Path) -> Path:
     installed = metadata.distribution("mcbook")
     name = f"mcbook-{installed.version}"
@@ -38,11 +42,17 @@ def write_wheel(folder: Path) -> Path:
     rows = [f"{path},{_digest(data)},{len(data)}\n" for path, data in files.items()]
     files[record] = "".join([*rows, f"{record},,\n"]).encode()
 
-    wheel = folder / f"{name}-py3-none-any.whl"
-    with zipfile.ZipFile(wheel, "w", zipfile.ZIP_DEFLATED) as archive:
-        for path, data in files.items():
-            archive.writestr(path, data)
-    return wheel
+    write_zip(folder / wheel_name(), files)
+    return folder / wheel_name()
+
+
+def write_zip(path: Path, files: dict[str, bytes]) -> None:
+    """The same files give the same bytes, so that a rebuilt site changes little."""
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in files.items():
+            entry = zipfile.ZipInfo(name)  # dated 1980
+            entry.external_attr = 0o100644 << 16  # a plain file that all may read
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
 
 
 def _digest(data: bytes) -> str:

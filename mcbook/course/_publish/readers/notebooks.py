@@ -13,10 +13,12 @@ from mcbook.course._publish.readers.myst import Block
 from mcbook.course._publish.readers.pages import Page, read
 from mcbook.course._publish.readers.places import Places, solutions_under_headings
 
-Cell = Notebook = dict[str, Any]
+Cell = dict[str, Any]
+Notebook = dict[str, Any]
 
 _PYTHON = {"display_name": "Python 3", "language": "python", "name": "python3"}
 _FOLDED = {"hide-input", "hide-cell", "remove-input", "remove-cell"}
+_FOLD = {"jupyter": {"source_hidden": True}, "cellView": "form"}  # the last is Colab's
 _HOW_TO_READ = (
     "These notebooks hold the whole text, with the outputs of the code already in "
     "place. To run one, start from its first cell. They are your own copies, so write "
@@ -25,15 +27,10 @@ _HOW_TO_READ = (
 
 
 def convert(root: Path, pages: list[Page]) -> dict[Page, Notebook]:
-    """A notebook for each page, after one for the contents.
-
-    A first page that is named ``cover`` is for the web, and gives only its title.
-    """
+    """A notebook for each page, after one for the contents."""
     for page in pages:
         read(page, root)
-    title, *_ = (page.title for page in pages)
-    if pages[0].source.stem == "cover":
-        pages = pages[1:]
+    title, pages = pages[0].title, [page for page in pages if not page.is_cover]
     places = Places(pages)
     contents = Page(common_folder(pages) / "contents.md")
     notebooks = {}
@@ -50,6 +47,17 @@ def convert(root: Path, pages: list[Page]) -> dict[Page, Notebook]:
             cells.append(_text("---\n\n" + " · ".join(links)))
         notebooks[page] = _notebook(page, cells)
     return notebooks
+
+
+def with_setup(notebook: Notebook, code: str, *, folded: bool = False) -> Notebook:
+    """A copy with one more cell before its first code, if it has any."""
+    cells = list(notebook["cells"])
+    kinds = [cell["cell_type"] for cell in cells]
+    if "code" in kinds:
+        setup: Cell = {"cell_type": "code", "id": "install-mcbook", "source": code}
+        setup |= {"metadata": _FOLD if folded else {}, "outputs": []}
+        cells.insert(kinds.index("code"), setup | {"execution_count": None})
+    return notebook | {"cells": cells}
 
 
 def common_folder(pages: list[Page]) -> PurePosixPath:
@@ -148,9 +156,10 @@ def _anchored(markdown: str, tag: str) -> str:
 
 
 def _code(block: Block, name: str | None) -> Cell:
-    cell, metadata = dict(block.cell), {}
+    cell = dict(block.cell)
+    metadata: dict[str, Any] = {}
     if _FOLDED & set(cell["metadata"].get("tags", [])):
-        metadata = {"jupyter": {"source_hidden": True}, "cellView": "form"}  # Colab's
+        metadata = dict(_FOLD)
     if alt := block.options["alt"]:
         metadata["alt"] = alt
     return cell | {"metadata": metadata} | ({"id": name} if name else {})

@@ -29,6 +29,11 @@ class Page:
         return self.source.with_name(f"{self.source.stem}{ending}.ipynb")
 
     @property
+    def is_cover(self) -> bool:
+        """A front page is made for the web, and becomes no notebook."""
+        return self.source.name == "cover.md"
+
+    @property
     def title(self) -> str:
         headings = (block.text for block in self.blocks if block.kind == "heading")
         return next(headings, self.source.stem)

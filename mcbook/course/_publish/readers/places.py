@@ -161,7 +161,7 @@ def _slug(heading: str) -> str:
 
 def _marks(block: Block) -> list[tuple[str, str, bool]]:
     lines = []
-    if block.kind == "index":
+    if block.kind in ("index", "show-index"):
         lines = [block.text, *(n for c in block.children for n in c.text.splitlines())]
     elif block.kind == "text":
         roles = _INDEX_ROLE.findall(block.text)
