@@ -18,7 +18,8 @@ APPENDICES = Path(__file__).parents[2] / "chapters" / "appendices"
 
 
 def page(name):
-    return (APPENDICES / f"{name}.md").read_text(encoding="utf-8")
+    text = (APPENDICES / f"{name}.md").read_text(encoding="utf-8")
+    return re.sub(r"\{index\}`!?([^`<]*?)(?: <[^`]*>)?`", r"\1", text)
 
 
 # A. Probability refresher

@@ -1,44 +1,44 @@
-"""Each locator of the index shows the number of the section that it leads to."""
+"""The marks of the index, and the glossary."""
 
-import functools
 import re
+from collections import Counter
 
-from tools import notebooks
+import pytest
 
-APPENDICES = notebooks.ROOT / "chapters" / "appendices"
-FENCED_CODE = re.compile(r"^```.*?^```", re.MULTILINE | re.DOTALL)
-
-
-def headings(text):
-    """The level and the slug, as MyST makes it, of each ## and ### heading."""
-    for level, title in re.findall(r"^(###?) (.+)", FENCED_CODE.sub("", text), re.M):
-        yield level, re.sub(r"[^\w\- ]", "", title.strip().lower()).replace(" ", "-")
+from mcbook.course._publish.indexing import arrange
+from mcbook.course._publish.readers.pages import read, shipped_pages
+from mcbook.course._publish.readers.places import Places
+from tools.notebooks import ROOT
 
 
-@functools.cache
-def locators(name):
-    """Map each anchor of a page to its section's number, or its appendix's letter."""
-    path = APPENDICES / name
-    if path.suffix == ".md":
-        text = path.read_text(encoding="utf-8")
-        letter = re.match(r"# (\w)\.", text)[1]
-        return {slug: letter for _, slug in headings(text)}
-    cells = notebooks.read(path).cells
-    text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
-    numbers, section = {}, 0
-    for level, slug in headings(text):
-        section += level == "##"
-        numbers.setdefault(slug, f"{int(path.name[:2])}.{section}")
-    return numbers
+@pytest.fixture(scope="module")
+def marks():
+    pages = shipped_pages(ROOT)
+    for page in pages:
+        read(page, ROOT)
+    return Places(pages).marks
 
 
-def test_each_locator_names_the_section_of_its_anchor():
-    index = (APPENDICES / "index.md").read_text(encoding="utf-8")
-    links = re.findall(r"\[([^]]+)\]\(([^)#]+)#([^)]+)\)", index)
-    assert len(links) == index.count("](") - 1  # all but the link to the reference
-    stale = [
-        f"{name}#{slug} is given as {shown}, but is in {locators(name).get(slug)}"
-        for shown, name, slug in links
-        if locators(name).get(slug) != shown
-    ]
-    assert not stale
+@pytest.fixture(scope="module")
+def entries(marks):
+    return {entry.term: entry for group in arrange(marks).values() for entry in group}
+
+
+def test_a_term_has_one_main_place(marks):
+    counts = Counter(mark.text for mark in marks if mark.is_main)
+    assert len(counts) > 300
+    assert not [term for term, count in counts.items() if count > 1]
+
+
+def test_a_cross_reference_leads_to_an_entry_with_places(entries):
+    short = {re.sub(r" \(.*", "", term): entry for term, entry in entries.items()}
+    wanted = [term for entry in entries.values() for term in entry.see]
+    assert wanted
+    assert not [t for t in wanted if t not in short or short[t].see_words == "see"]
+
+
+def test_the_glossary_is_in_the_order_of_the_index_and_leads_to_the_text(entries):
+    text = (ROOT / "chapters/appendices/glossary.md").read_text(encoding="utf-8")
+    glossary = dict(re.findall(r"^(\S.*)\n  (.*)", text, re.M))
+    assert list(glossary) == [term for term in entries if term in glossary]
+    assert all(re.search(r" See \S.*[`)]\.$", meaning) for meaning in glossary.values())

@@ -88,7 +88,7 @@ def test_a_file_is_refused(tmp_path, folder):
 
 
 def test_a_package_without_the_book_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr("mcbook.course._publish.init._PACKAGE", tmp_path / "mcbook")
+    monkeypatch.setattr("mcbook.course._publish.copying._PACKAGE", tmp_path / "mcbook")
     with pytest.raises(Refusal, match="without the book"):
         init(tmp_path / "book")
     assert not (tmp_path / "book").exists()

@@ -84,16 +84,23 @@ def test_the_address_turns_the_buttons_on_and_off(tmp_path):
 
     copy = nbformat.read(site / "launch/week 1.ipynb", as_version=4)
     nbformat.validate(copy)
-    assert copy.cells[1:] == cells
+    title, install, code, _ = copy.cells
+    assert title.source.startswith("# One")
+    assert code == cells[1]
     assert nbformat.read(tmp_path / "week 1.ipynb", as_version=4) == notebook
-    wheel = site / copy.cells[0].source.split("/sample/book/gh-pages/")[1]
+    wheel = site / install.source.split("/sample/book/gh-pages/")[1]
     with zipfile.ZipFile(wheel) as archive:
         assert "mcbook/exercises/__init__.py" in archive.namelist()
     needs = (site / ".binder/requirements.txt").read_text()
-    names = {"numpy", "scipy", "matplotlib", "tqdm", "jupyterlab-myst"}
+    names = {"numpy", "scipy", "matplotlib", "tqdm"}
     assert set(re.findall(r"(?m)^[\w-]+", needs)) == names
 
     build(tmp_path, "")
     assert not launch_links(site / "week 1.html")
     assert not (site / "launch").exists()
     assert not (site / ".binder").exists()
+    with zipfile.ZipFile(site / "mcbook-notebooks.zip") as archive:
+        names = {name.removeprefix("mcbook-notebooks/") for name in archive.namelist()}
+    pages = {"contents.ipynb", "front.ipynb", "week 1.ipynb"}
+    assert names == {*pages, "README.txt", "requirements.txt", wheel.name}
+    assert (site / wheel.name).is_file()

@@ -169,6 +169,22 @@ def test_every_tab_is_printed_under_its_label(text):
     assert re.findall(r"^(NumPy|C|MATLAB|R)$", appendix, re.M) == tabs != []
 
 
+def test_the_index_gives_the_page_on_which_a_term_stands(text, numbered):
+    index = re.search(r"^Appendix G$(.*?)^Solutions$", text, re.M | re.S)[1]
+    listed = dict(re.findall(r"^(\D+?), (\d+(?:, \d+)*)(?:, see|$)", index, re.M))
+    assert len(listed) > 250
+    for numbers in listed.values():
+        pages = list(map(int, numbers.split(",")))
+        assert pages == sorted(set(pages))
+    # These are marked on the very words of their entries.
+    source = "\n".join(map(markdown, CHAPTERS))
+    terms = set(re.findall(r"\{index\}`!([a-z ]+)`", source)) & listed.keys()
+    assert len(terms) > 40
+    for term in terms:
+        pages = (numbered[int(n)] for n in listed[term].split(","))
+        assert any(letters(term) in letters(page) for page in pages), term
+
+
 def test_a_pdf_without_solutions(tmp_path):
     (tmp_path / "_build/html/chapters/solutions").mkdir(parents=True)
     (tmp_path / "_build/html/chapters/solutions/earlier.html").touch()

@@ -1,7 +1,9 @@
 import base64
 import hashlib
 import importlib.util
+import io
 import json
+import zipfile
 
 import pytest
 import yaml
@@ -19,6 +21,7 @@ from tests.course.publish.books import (
 
 SECRET = "xylophagous"
 SOLUTIONS = f"chapters/solutions/{CHAPTER}.ipynb"
+READERS = f"chapters/solutions/{CHAPTER}_solutions.ipynb"
 
 
 @pytest.fixture(scope="module")
@@ -54,25 +57,40 @@ def editions(book):
     return full, without, files(book / "_build")
 
 
+def unpacked(edition):
+    """Every file, and every file within a zip or a wheel."""
+    for name, content in edition.items():
+        if name.endswith((".zip", ".whl")):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                inner = {f"{name}/{n}": archive.read(n) for n in archive.namelist()}
+            yield from unpacked(inner)
+        else:
+            yield name, content
+
+
 def holding(edition, words):
-    return {name for name, content in edition.items() if words.encode() in content}
+    return {name for name, content in unpacked(edition) if words.encode() in content}
 
 
 def test_a_full_build_has_the_solutions_and_none_of_the_readers_files(editions):
     full = editions[0]
     assert holding(full, SECRET[:8]) == {
         f"html/chapters/solutions/{CHAPTER}.html",
-        f"html/_sources/{SOLUTIONS}",
-        f"html/launch/{SOLUTIONS}",
-        "html/searchindex.js",
+        f"html/_sources/{READERS}",
+        f"html/launch/{READERS}",
+        f"html/mcbook-notebooks.zip/mcbook-notebooks/{READERS}",
+        "html/passages.js",
     }
 
 
 def test_no_file_holds_a_solution_or_a_link_to_one(editions):
     without = editions[1]
     assert not holding(without, SECRET[:8])
-    assert not holding(without, "solutions/")
-    assert not [name for name in without if "solutions" in name]
+    assert not holding(without, "np.sort(rng.random((2, n)), axis=0)")  # an answer
+    named = holding(without, "solutions/") | {
+        n for n, _ in unpacked(without) if "solutions" in n
+    }
+    assert not [name for name in named if not name.endswith(".py")]
     chapter = without[f"html/chapters/{CHAPTER}.html"].decode()
     assert "Solution" not in chapter
     assert "Exercise 1.12" in chapter
@@ -93,10 +111,10 @@ def test_the_figures_of_solutions_are_left_out(book, editions):
     assert figures(f"chapters/{CHAPTER}.ipynb") <= without
 
 
-def test_the_download_loses_only_its_links_to_solutions(book, editions):
-    page = f"chapters/{CHAPTER}.ipynb"
-    download = json.loads(editions[1][f"html/_sources/{page}"])["cells"]
-    for got, cell in zip(download, cells(book / page), strict=True):
+def test_the_download_loses_only_its_links_to_solutions(editions):
+    page = f"html/_sources/chapters/{CHAPTER}.ipynb"
+    full, without = (json.loads(edition[page])["cells"] for edition in editions[:2])
+    for got, cell in zip(without, full, strict=True):
         kept = [s for s in cell["source"] if not s.startswith("[Solution]")]
         assert "".join(got["source"]).split() == "".join(kept).split()
         assert got.get("outputs") == cell.get("outputs")
@@ -105,7 +123,7 @@ def test_the_download_loses_only_its_links_to_solutions(book, editions):
 def test_the_solutions_come_back(editions):
     full, _, again = editions
     assert again.keys() == full.keys()
-    for name in (f"html/chapters/{CHAPTER}.html", f"html/_sources/{SOLUTIONS}"):
+    for name in (f"html/chapters/{CHAPTER}.html", "html/mcbook-notebooks.zip"):
         assert again[name] == full[name]
 
 

@@ -1,0 +1,171 @@
+// Ranks the passages of BOOK, which search.py wrote, and shows the best.
+const BookSearch = (() => {
+  const FORMULA = /(\\\(.*?\\\))/;
+  const MOST_RESULTS = 50;
+  const EXCERPT_LENGTH = 260;
+  // These share one sequence of numbers, so a reader may well name the wrong one.
+  const STATEMENT = /^(theorem|proposition|lemma|corollary|definition|example|algorithm)/;
+  const SHORT_NAMES = { thm: "theorem", ex: "exercise", eqn: "equation", figure: "fig" };
+
+  const piecesOf = ({ kind, text }) => (kind === "code" ? [text] : text.split(FORMULA));
+  for (const passage of BOOK.passages) {
+    const prose = piecesOf(passage).filter((_, i) => i % 2 === 0);
+    passage.stems = Words.stems(prose.join(" "));
+  }
+
+  /** For "Theorem 7.1", "fig. 6.2", "(4.2)" and the like. */
+  function byNumber(query, { name }) {
+    const asked = query.match(/^([a-z]*)[.\s]*\(?(\d+(?:\.\d+)?|(?<=\s)[a-z])[).\s]*$/);
+    const [kind, number] = name?.toLowerCase().split(/\.? /) ?? [];
+    if (!asked || asked[2] !== number) return 0;
+    const word = SHORT_NAMES[asked[1]] ?? (asked[1] || (query[0] === "(" ? "eq" : ""));
+    if (kind.startsWith(word)) return 1000;
+    return STATEMENT.test(kind) && STATEMENT.test(word) ? 900 : 0;
+  }
+
+  /** For "mc.integrate". A bare word is more often meant as a word. */
+  function byName(query, { kind, title }) {
+    const name = query.replace(/^mc\.|\(\)$/g, "");
+    if (kind !== "reference" || !`.${title.toLowerCase()}`.endsWith(`.${name}`)) return 0;
+    return /[._]/.test(query) ? 1000 - title.length : 380;
+  }
+
+  /** 0 unless the title has every word; above 1 if it has no others. */
+  function likeness(query, title) {
+    // What is in brackets is an abbreviation or an aside, and may be left off.
+    const forms = [title.replace(/\(.*\)/, ""), title.match(/\(([A-Z]+)\)/)?.[1], title];
+    const scores = forms.filter(Boolean).map((form) => {
+      const words = Words.split(form);
+      const stems = words.map(Words.stem);
+      if (!query.stems.every((stem) => stems.includes(stem))) return 0;
+      const share = new Set(query.stems).size / new Set(stems).size;
+      const asTyped = query.words.every((word) => words.includes(word));
+      const inOrder = words.join() === query.words.join();
+      return (share === 1 ? 2 : share) + 0.2 * asTyped + 0.05 * inOrder;
+    });
+    return Math.max(0, ...scores);
+  }
+
+  function byTitle(query, { kind, title }) {
+    const alike = title && kind !== "reference" ? likeness(query, title) : 0;
+    return alike && (kind === "glossary" ? 150 : 220) + 120 * alike;
+  }
+
+  function byText(query, { kind, stems }) {
+    if (!["text", "code", "hint", "figure", "glossary"].includes(kind)) return 0;
+    if (!query.stems.every((stem) => stems.includes(stem))) return 0;
+    const isPhrase = ` ${stems.join(" ")} `.includes(` ${query.stems.join(" ")} `);
+    const count = stems.filter((stem) => query.stems.includes(stem)).length;
+    const weight = { code: 0.3, hint: 0.3 }[kind] ?? 1;
+    return weight * (50 + 50 * isPhrase + Math.min(5 * count, 25));
+  }
+
+  function parse(typed) {
+    const known = new Set(BOOK.passages.flatMap((passage) => passage.stems));
+    for (const [term] of BOOK.terms) Words.stems(term).forEach((s) => known.add(s));
+    // An unknown word may be the start of a known one.
+    const complete = (stem) =>
+      known.has(stem) || stem.length < 4
+        ? stem
+        : ([...known].find((other) => other.startsWith(stem)) ?? stem);
+    const words = Words.split(typed);
+    const stems = words.map(Words.stem).map(complete);
+    return { text: Words.plain(typed).trim(), words, stems };
+  }
+
+  function rank(typed) {
+    const query = parse(typed);
+    if (!query.stems.length) return { query, passages: [] };
+    const scores = BOOK.passages.map((passage) => {
+      const score = Math.max(
+        byNumber(query.text, passage),
+        byName(query.text, passage),
+        byTitle(query, passage),
+        byText(query, passage),
+      );
+      return passage.solution ? score / 5 : score;
+    });
+    // The index knows where each term is defined.
+    for (const [term, number, isMain] of BOOK.terms) {
+      const alike = likeness(query, term) * (term.includes(";") ? 0.9 : 1);
+      const score = alike && (isMain ? 300 : 160) + 150 * alike;
+      scores[number] = Math.max(scores[number], score);
+    }
+    const shown = new Set(); // one passage under each heading is enough
+    const passages = [...scores.keys()]
+      .filter((number) => scores[number])
+      .sort((a, b) => scores[b] - scores[a])
+      .map((number) => BOOK.passages[number])
+      .filter(({ page, heading, name, kind }) => {
+        const place = [page, heading, ["figure", "equation"].includes(kind) && name];
+        return !shown.has(place.join()) && shown.add(place.join());
+      });
+    return { query, passages };
+  }
+
+  function element(tag, properties, ...children) {
+    const made = Object.assign(document.createElement(tag), properties);
+    made.append(...children);
+    return made;
+  }
+
+  /** From the sentence with the first match, and never cutting a formula. */
+  function excerpt(passage, stems) {
+    const units = piecesOf(passage).flatMap((piece, i) =>
+      i % 2 ? [{ tex: piece }] : piece.split(/(?<=\s)/).map((text) => ({ text })),
+    );
+    const hits = ({ text }) => text && Words.stems(text).some((s) => stems.includes(s));
+    const first = Math.max(units.findIndex(hits), 0);
+    let start = first;
+    while (start > 0 && first - start < 20 && !/[.?!]\s$/.test(units[start - 1].text)) start--;
+    const nodes = start ? ["… "] : [];
+    let length = 0;
+    for (const { text, tex } of units.slice(start)) {
+      if (length > EXCERPT_LENGTH) return [...nodes, "…"];
+      length += text?.length ?? tex.length / 3;
+      if (tex) nodes.push(element("span", { className: "math" }, tex));
+      else nodes.push(...Words.marked(text, stems));
+    }
+    return nodes;
+  }
+
+  function result(passage, typed, stems) {
+    const { page, anchor, chapter, heading, name, kind } = passage;
+    const path = page.split("/").map(encodeURIComponent).join("/");
+    const href = `${path}.html?${new URLSearchParams({ found: typed })}#${anchor}`;
+    const title = ["figure", "equation"].includes(kind) ? name : heading;
+    const where = [chapter, { hint: "in a hint", code: "in code" }[kind]].filter(Boolean);
+    // A result should not give a hint or an answer away.
+    const text = kind === "hint" || passage.solution ? [] : excerpt(passage, stems);
+    return element(
+      "li",
+      {},
+      element("a", { href }, title),
+      element("span", { className: "where" }, where.join(", ")),
+      element("p", { className: "context" }, element(kind === "code" ? "code" : "span", {}, ...text)),
+    );
+  }
+
+  async function show(typed) {
+    const { query, passages } = rank(typed);
+    const list = document.querySelector("#search-results ul");
+    list.append(...passages.slice(0, MOST_RESULTS).map((p) => result(p, typed, query.stems)));
+    await window.MathJax?.startup?.promise;
+    await window.MathJax?.typesetPromise?.([list]);
+    // Part of a formula could pass for the whole of another.
+    for (const formula of list.querySelectorAll("mjx-math"))
+      if (formula.offsetWidth > list.clientWidth) formula.closest(".math").replaceWith("[formula]");
+    const count = `${passages.length} ${passages.length > 1 ? "places" : "place"}`;
+    const cut = passages.length > MOST_RESULTS ? ` The first ${MOST_RESULTS} are shown.` : "";
+    document.querySelector(".search-summary").textContent = passages.length
+      ? `Search finished: found in ${count}.${cut}`
+      : "Your search did not match anything. Try fewer words, or the index.";
+  }
+
+  const typed = new URLSearchParams(location.search).get("q") ?? "";
+  const field = document.querySelector(".bd-search-container input");
+  field.value = typed;
+  field.focus();
+  if (typed.trim()) show(typed);
+  return { rank };
+})();
