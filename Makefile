@@ -11,7 +11,7 @@ WORKERS ?= logical
 ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
 PARALLEL = -n $(WORKERS) --maxprocesses 8 --dist loadgroup
 
-.PHONY: book test test-all test-installed test-oldest lab refresh lint sweep bench clean
+.PHONY: book test test-all test-installed test-oldest lab edit refresh lint sweep bench clean
 
 book: $(SETUP)
 	$(RUN) jupyter-book build . -W -n --keep-going --all
@@ -37,7 +37,13 @@ test-oldest: $(SETUP)
 		--import-mode=importlib --doctest-modules --doctest-glob=README.md \
 		--ignore=mcbook/course tests/package mcbook README.md
 
+# tools/lab turns off jupyterlab-myst, which would number every formula.
 lab: $(SETUP)
+	$(RUN) mcbook notebooks notebooks
+	JUPYTER_CONFIG_PATH="$(CURDIR)/tools/lab" $(RUN) jupyter lab notebooks/contents.ipynb
+
+# The source, for authors.
+edit: $(SETUP)
 	$(RUN) jupyter lab chapters
 
 # One notebook only: make refresh NOTEBOOKS=chapters/03_inversion.ipynb

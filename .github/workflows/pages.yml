@@ -40,12 +40,24 @@ jobs:
           if [ -f launch/repository.txt ]; then target=$(cat launch/repository.txt); fi
           touch .nojekyll  # or Pages drops every folder whose name starts with _
           git init --quiet
+          git config credential.helper '!gh auth git-credential'
+          remote=$GITHUB_SERVER_URL/$target.git
+          if ! branch=$(git ls-remote "$remote" refs/heads/gh-pages); then
+            echo "::error::Could not read $target. Check the address in _config.yml."
+            exit 1
+          fi
+          # Pages keeps a custom domain in the file CNAME, on this branch.
+          if [ -n "$branch" ] && [ ! -f CNAME ]; then
+            git fetch --quiet --depth 1 "$remote" refs/heads/gh-pages
+            if git cat-file -e FETCH_HEAD:CNAME 2>/dev/null; then
+              git show FETCH_HEAD:CNAME > CNAME
+            fi
+          fi
           git add --all
           git -c user.name='github-actions[bot]' \
             -c user.email='github-actions[bot]@users.noreply.github.com' \
             commit --quiet --message "Publish the book"
-          if ! git -c credential.helper='!gh auth git-credential' \
-            push --force "$GITHUB_SERVER_URL/$target.git" HEAD:refs/heads/gh-pages; then
+          if ! git push --force "$remote" HEAD:refs/heads/gh-pages; then
             echo "::error::Could not push to $target. Another repository needs the secret SITE_TOKEN."
             exit 1
           fi

@@ -67,6 +67,17 @@ TOO_WIDE = """() => {
         `${box.clientWidth}: ${box.innerText.slice(0, 80).replaceAll("\\n", " ")}`);
 }"""
 
+# Of the boxes that scroll: whether each is code, and whether a note under it says so.
+SCROLLING = """() => [...document.querySelectorAll(
+        "article :is(pre, mjx-container, .pst-scrollable-table-container)")]
+    .filter((box) => box.scrollWidth > box.clientWidth + 4)
+    .filter((box) => getComputedStyle(box).overflowX !== "visible")
+    .map((box) => ({
+        text: box.textContent.slice(0, 80),
+        isCode: box.matches("pre"),
+        saysSo: /Scroll sideways/.test(box.nextElementSibling?.innerText),
+    }))"""
+
 RUN_AXE = """async () => {
     const {violations} = await axe.run({resultTypes: ["violations"]});
     return violations
@@ -90,6 +101,9 @@ def audit(tab, name, axe_settings=OPPOSITE_SETTINGS):
         if page.evaluate("document.documentElement.dataset.theme") != theme:
             faults.append(("wrong theme", where))
         faults += [("too wide", where + box) for box in page.evaluate(TOO_WIDE)]
+        for box in page.evaluate(SCROLLING):
+            if not box["saysSo"] or (box["isCode"] and width == "desktop"):
+                faults.append(("cut off", where + box["text"]))
         if (width, theme) in axe_settings:
             faults += [("axe-core", where + found) for found in axe_findings(page)]
     if (size := own_bytes(tab)) > MOST_BYTES:

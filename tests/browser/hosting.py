@@ -13,6 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 SOURCES = ["_config.yml", "_toc.yml", "_static/*", "chapters/**/*", "mcbook/**/*.py"]
+SOURCES += ["mcbook/course/_publish/web/**/*"]
 CONTENTS = (ROOT / "_toc.yml").read_text(encoding="utf-8")
 PAGES = [f"{name}.html" for name in re.findall(r"(?:root|file): (\S+)", CONTENTS)]
 PAGES += ["search.html", "genindex.html"]

@@ -23,12 +23,17 @@ MATHJAX = '<script src="_static/tex-chtml.js"></script>'
 FAINT = "<style>@media {} {{ p {{ color: #ddd }} }}</style><p>Faint</p>"
 ON_PHONES, IN_THE_DARK = "(max-width: 500px)", "(prefers-color-scheme: dark)"
 WIDE = '<p style="width: 500px">Wide</p>'
+NOTE = "<p>Scroll sideways for the rest</p>"
 # MathJax's own red on yellow is a second fault, which axe-core sees on some machines.
 BLACK_ERRORS = "<style>mjx-merror { color: black !important }</style>"
 
 
 def formula(tex):
     return MATHJAX + rf'<span class="math">\({tex}\)</span>'
+
+
+def scrolling(attribute, length):
+    return f'<pre style="overflow: auto" {attribute}>{"x" * length}</pre>'
 
 
 SOUND = formula("x^2") + '<a href="#top">Up</a><p><img src="red.png" alt="Red">'
@@ -55,7 +60,9 @@ FAULTY = {
         "axe-core",
         f"<details><summary>More</summary>{FAINT.format('all')}</details>",
     ),
-    "scrolls without focus": ("axe-core", f'<pre style="overflow: auto">{"x" * 99}'),
+    "scrolls without focus": ("axe-core", scrolling("", 99) + NOTE),
+    "scrolls without a note": ("cut off", scrolling("tabindex=0", 99)),
+    "code too long for a laptop": ("cut off", scrolling("tabindex=0", 200) + NOTE),
     "no dark theme": ("wrong theme", "<script>dark.onchange = null</script>"),
     "heavy text": ("too heavy", f"<!-- {'x' * MOST_BYTES} -->"),
     "heavy picture": ("too heavy", '<img src="heavy.bmp" alt="Black" width="9">'),

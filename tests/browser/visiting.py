@@ -8,7 +8,7 @@ from playwright.sync_api import Page
 
 from tests.browser.hosting import Site
 
-WIDTHS = {"desktop": 1400, "phone": 360}
+WIDTHS = {"desktop": 1280, "phone": 360}
 SETTLE = """async () => {
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;

@@ -2,7 +2,10 @@
 
 import functools
 import http.server
+import os
 import re
+import shutil
+import sys
 import threading
 import zipfile
 from pathlib import Path
@@ -11,6 +14,7 @@ import nbformat
 import pytest
 import yaml
 
+from tests.course.publish.books import CHAPTER, built, small_book
 from tests.installed.environments import ROOT, run
 
 NOTEBOOK = "chapters/03_inversion.ipynb"
@@ -57,10 +61,8 @@ def site(from_wheel):
     return config.parent / "_build" / "html"
 
 
-@pytest.fixture(scope="module")
-def published(site, tmp_path_factory):
+def publish(site, server, branch):
     """Run the workflow's own step against a local remote, and return its branch."""
-    server, branch = map(tmp_path_factory.mktemp, ("server", "branch"))
     run("git", "init", "--bare", "sample/site.git", cwd=server)
     workflow = yaml.safe_load((ROOT / ".github/workflows/pages.yml").read_bytes())
     (step,) = (s for s in workflow["jobs"]["publish"]["steps"] if s.get("id") == "push")
@@ -71,8 +73,29 @@ def published(site, tmp_path_factory):
         GITHUB_REPOSITORY="sample/private",
         GITHUB_OUTPUT=str(server / "output"),
     )
-    run("git", "clone", "-b", "gh-pages", server / "sample/site.git", ".", cwd=branch)
+    shutil.rmtree(site / ".git")
+    run(
+        "git", "clone", "-b", "gh-pages", server / "sample/site.git", branch, cwd=server
+    )
     return branch
+
+
+@pytest.fixture(scope="module")
+def published(site, tmp_path_factory):
+    return publish(site, *map(tmp_path_factory.mktemp, ("server", "branch")))
+
+
+def test_publishing_again_keeps_a_custom_domain(tmp_path):
+    site = tmp_path / "book" / "_build" / "html"
+    (site / "launch").mkdir(parents=True)
+    (site / "launch" / "repository.txt").write_text("sample/site\n")
+    assert not (publish(site, tmp_path, tmp_path / "first") / "CNAME").exists()
+    assert not (publish(site, tmp_path, tmp_path / "again") / "CNAME").exists()
+    (site / "CNAME").write_text("book.example.org")
+    publish(site, tmp_path, tmp_path / "named")
+    (site / "CNAME").unlink()
+    later = publish(site, tmp_path, tmp_path / "later")
+    assert (later / "CNAME").read_text() == "book.example.org"
 
 
 def test_the_wheel_carries_the_book_and_no_homework(wheel, repository):
@@ -91,6 +114,8 @@ def test_the_plain_package_needs_four_others_and_can_init(environment, wheel):
     assert "Requires: matplotlib, numpy, scipy, tqdm\n" in shown
     reader.run("mcbook", "init", "book")
     assert (reader.home / "book" / NOTEBOOK).is_file()
+    reader.run("mcbook", "notebooks", "course")
+    assert (reader.home / "course" / Path(NOTEBOOK).name).is_file()
     modules = "exercises, homework, ising, markov, plot, randomness"
     reader.run("python", "-c", f"from mcbook import {modules}")
 
@@ -128,11 +153,53 @@ def test_jupyterlab_has_the_extension_for_theorems(from_wheel):
 def test_every_button_leads_to_a_published_notebook(published, repository):
     pages = "".join(p.read_text(encoding="utf-8") for p in published.rglob("*.html"))
     sources = repository.glob("chapters/**/*.ipynb")
-    notebooks = {f"launch/{path.relative_to(repository)}" for path in sources}
+    names = (f"launch/{path.relative_to(repository)}" for path in sources)
+    notebooks = {re.sub(r"(solutions/\w+)", r"\1_solutions", name) for name in names}
     for start in ("site/blob/gh-pages/", "site/gh-pages?urlpath=lab/tree/"):
         assert set(re.findall(re.escape(start) + '([^"]*)"', pages)) == notebooks
     assert all((published / name).is_file() for name in notebooks)
     assert (published / ".nojekyll").is_file()
+
+
+def test_from_the_zip_to_a_passed_check_by_its_three_lines(site, tmp_path):
+    shutil.unpack_archive(site / "mcbook-notebooks.zip", tmp_path)
+    folder = tmp_path / "mcbook-notebooks"
+    create, install, start = re.findall(
+        r"^    (.+)", (folder / "README.txt").read_text(), re.M
+    )[:3]
+    run(sys.executable, *create.split()[1:], cwd=folder)
+    run(*install.split(), cwd=folder)
+    *jupyterlab, contents = start.split()
+    assert run(*jupyterlab, "--version", cwd=folder).startswith("4.")
+    assert (folder / contents).is_file()
+
+    path = folder / "01_why_monte_carlo.ipynb"
+    notebook = nbformat.read(path, as_version=4)
+    (starter,) = (c for c in notebook.cells if 'check("cube-distance"' in c.source)
+    answer = (
+        "r = np.linalg.norm(rng.random((n, 3)) - rng.random((n, 3)), axis=1)\n"
+        "    return r.mean(), r.std(ddof=1) / np.sqrt(n)"
+    )
+    starter.source = starter.source.replace("return ...", answer)
+    nbformat.write(notebook, path)
+    run(".venv/bin/jupyter-execute", "--inplace", path, cwd=folder, PATH=os.defpath)
+    (done,) = (c for c in nbformat.read(path, 4).cells if c.id == starter.id)
+    assert done.outputs[0].data["text/plain"] == "✓ Passed."
+
+
+def test_a_single_chapter_says_how_to_get_mcbook_and_that_works(environment, tmp_path):
+    book = small_book(tmp_path)
+    site, host = built(book).parent, environment("pip", "ipykernel", "nbclient")
+    chapter = Path(shutil.copy(site / f"_sources/chapters/{CHAPTER}.ipynb", host.home))
+    with pytest.raises(AssertionError, match="This notebook needs mcbook") as failure:
+        execute(host, chapter)
+    line, wheel = re.findall(r"(%pip install (\S+\.whl))", str(failure.value))[-1]
+
+    shutil.copy(site / wheel, host.home)
+    notebook = nbformat.read(chapter, as_version=4)
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(line))
+    nbformat.write(notebook, chapter)
+    assert "±" in execute(host, chapter)
 
 
 def test_the_published_wheel_holds_no_solutions(published):
