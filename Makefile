@@ -13,7 +13,9 @@ PARALLEL = -n $(WORKERS) --maxprocesses 8 --dist loadgroup
 
 .PHONY: book test test-all test-installed test-oldest lab edit refresh lint sweep bench clean
 
+# Sphinx does not rewrite a page of source when only the scripts have changed.
 book: $(SETUP)
+	rm -rf _build/html/_modules
 	$(RUN) jupyter-book build . -W -n --keep-going --all
 
 test: $(SETUP)
@@ -37,7 +39,7 @@ test-oldest: $(SETUP)
 		--import-mode=importlib --doctest-modules --doctest-glob=README.md \
 		--ignore=mcbook/course tests/package mcbook README.md
 
-# tools/lab turns off jupyterlab-myst, which would number every formula.
+# tools/lab turns off jupyterlab-myst, under which hints do not open.
 lab: $(SETUP)
 	$(RUN) mcbook notebooks notebooks
 	JUPYTER_CONFIG_PATH="$(CURDIR)/tools/lab" $(RUN) jupyter lab notebooks/contents.ipynb

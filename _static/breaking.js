@@ -64,7 +64,7 @@ document.addEventListener("DOMContentLoaded", () => {
   };
   for (const output of document.querySelectorAll(".cell_output pre")) {
     const lines = output.textContent.split(/(?<=\n)/);
-    const isSpaced = (line) => /\S {2,}\S|^ +\S.* /.test(line) && !line.includes("off by");
+    const isSpaced = (line) => /\S {2,}\S/.test(line) && !line.includes("off by");
     if (output.querySelector("[class]") || lines.filter(isSpaced).length > 1) continue;
     const pieces = (line) =>
       line.split(TOGETHER).map((text, i) => (i % 2 ? span("together", text) : text));

@@ -42,12 +42,12 @@ class Server:
 
 
 @contextlib.contextmanager
-def serve(folder, home, *, myst=False):
-    """Without ``myst``, the extension is turned off in the way that `make lab` does."""
+def serve(folder, home):
+    """jupyterlab-myst is turned off in the way that `make lab` does it."""
     token = secrets.token_hex()
     variables = {k: v for k, v in os.environ.items() if k != "MPLBACKEND"} | {
         "JUPYTER_TOKEN": token,
-        "JUPYTER_CONFIG_PATH": "" if myst else str(ROOT / "tools" / "lab"),
+        "JUPYTER_CONFIG_PATH": str(ROOT / "tools" / "lab"),
         **{f"JUPYTER_{n}_DIR": str(home / n) for n in ("CONFIG", "DATA", "RUNTIME")},
         "IPYTHONDIR": str(home / "ipython"),
     }

@@ -49,7 +49,7 @@ def test_hints_and_hidden_code(tab):
 
 def test_a_long_formula_shows_that_it_goes_on_and_scrolls_by_keyboard(tab):
     tab.switch("phone")
-    page = tab.open(CHAPTER)
+    page = tab.open("chapters/09_high_dimensions.html")
     formula = page.locator("mjx-container.has-more").first
     controls.reach(formula)
     page.keyboard.press("ArrowRight")

@@ -37,14 +37,14 @@ def execute(reader, notebook):
 
 @pytest.fixture(scope="module")
 def from_wheel(environment, wheel):
-    reader = environment(f"{wheel}[book]")
+    reader = environment(f"{wheel}[edit]")
     reader.run("mcbook", "init", "book")
     return reader
 
 
 @pytest.fixture(scope="module")
 def from_git(environment, repository):
-    reader = environment(f"mcbook[book] @ git+{repository.as_uri()}")
+    reader = environment(f"mcbook[edit] @ git+{repository.as_uri()}")
     reader.run("mcbook", "init", "book")
     return reader
 

@@ -157,7 +157,7 @@ def _write_files(repository: str | None, app: Sphinx, error: object) -> None:
 
     files = {str(name): content for name, content in as_files(checked).items()}
     files["README.txt"] = _README.encode()
-    files["requirements.txt"] = f"./{wheel.name}\njupyterlab>=4\n".encode()
+    files["requirements.txt"] = f"./{wheel.name}\njupyterlab>=4.7\n".encode()
     files[wheel.name] = wheel.read_bytes()
     top = Path(ZIP).stem
     write_zip(site / ZIP, {f"{top}/{name}": data for name, data in files.items()})
