@@ -11,7 +11,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 MARKDOWN = MarkdownIt("commonmark").enable("table").use(dollarmath_plugin)
 MYST = re.compile(
-    r":::|```|\{[\w:-]+\}|^:[\w-]+:|\$|\]\(|\*\*[A-Za-z]|\\[a-z]{2}|\.\. \w+::", re.M
+    r":::|```|\{[\w:-]+\}|^:[\w-]+:|\$|\]\(|\B\*\*[A-Za-z]|\\[a-z]{2}|\.\. \w+::", re.M
 )
 
 
