@@ -7,12 +7,11 @@ function breakFormulas(article) {
   const isSpace = (atom, ems) =>
     atom.matches("mjx-mstyle") && parseFloat(atom.firstChild.style.width) >= ems;
   // In order of preference: after a wide space; before =, < and the like; before + or -;
-  // after any space; and at last within brackets.
+  // and at last within brackets. A product is not broken, as half of it looks whole.
   const BREAKS = [
     (atom, last, depth) => !depth && isSpace(last, 1),
     (atom, last, depth) => !depth && atom.matches('mjx-mo[space="4"]'),
     (atom, last, depth) => !depth && atom.matches('mjx-mo[space="3"]'),
-    (atom, last, depth) => !depth && isSpace(last, 0.1),
     (atom, last, depth) =>
       depth === 1 && (atom.matches('mjx-mo:is([space="3"], [space="4"])') || isSpace(last, 0.2)),
   ];
@@ -54,7 +53,7 @@ function breakFormulas(article) {
   }
 }
 
-// An output in columns keeps its lines. Any other wraps, but never within an estimate.
+// A line of output in columns stays whole. Any other wraps, but never within an estimate.
 document.addEventListener("DOMContentLoaded", () => {
   const TOGETHER = /(\S+ ± \S+|exact \S+|off by \S+ standard errors)/;
   const span = (className, ...children) => {
@@ -65,10 +64,12 @@ document.addEventListener("DOMContentLoaded", () => {
   for (const output of document.querySelectorAll(".cell_output pre")) {
     const lines = output.textContent.split(/(?<=\n)/);
     const isSpaced = (line) => /\S {2,}\S/.test(line) && !line.includes("off by");
-    if (output.querySelector("[class]") || lines.filter(isSpaced).length > 1) continue;
+    if (output.querySelector("[class]")) continue;
+    const hasColumns = lines.filter(isSpaced).length > 1;
     const pieces = (line) =>
       line.split(TOGETHER).map((text, i) => (i % 2 ? span("together", text) : text));
-    output.replaceChildren(...lines.map((line) => span("wraps", ...pieces(line))));
+    const shown = (line) => (hasColumns && isSpaced(line) ? line : span("wraps", ...pieces(line)));
+    output.replaceChildren(...lines.map(shown));
   }
   for (const code of document.querySelectorAll("article code"))
     if (code.textContent.includes("±")) code.classList.add("together");

@@ -81,6 +81,22 @@ def test_every_numbered_thing_comes_first_for_its_number(tab):
     assert [first.get("name") for first in tab.page.evaluate(FIRST, names)] == names
 
 
+def test_a_question_a_slip_or_another_name_finds_the_same_place(tab):
+    same = {
+        "What is a standard error?": "standard error",
+        "importance sampeling": "importance sampling",
+        "Chebychev": "Chebyshev",
+        "boxmuller": "Box–Muller",
+        "rhat": "R-hat",
+        "MLE": "maximum likelihood",
+        "solution to exercise 7.3": "Solution 7.3",
+    }
+    page = tab.open("search.html")
+    expected = page.evaluate(FIRST, list(same.values()))
+    assert all(first.get("page") for first in expected)
+    assert page.evaluate(FIRST, list(same)) == expected
+
+
 def test_every_term_of_the_index_finds_its_main_place_first(tab):
     page = tab.open("chapters/appendices/index.html")
     main = page.evaluate("""() => [...document.querySelectorAll(

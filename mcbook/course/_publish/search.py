@@ -144,6 +144,7 @@ def _passage(element: Tag) -> Passage | None:
         opening = _text(element.find_next("p", id=True))
         return {"kind": "heading", "name": name, "title": title, "text": opening}
     if "admonition-title" in element.get_attribute_list("class"):
+        text = re.sub(r"^Solution to\s*Exercise", "Solution", text)
         if not (named := _NUMBERED.fullmatch(text)):
             return None
         body = _with_formula(element.find_next("p", id=True))

@@ -5,6 +5,7 @@ const BookSearch = (() => {
   const EXCERPT_LENGTH = 260;
   // These share one sequence of numbers, so a reader may well name the wrong one.
   const STATEMENT = /^(theorem|proposition|lemma|corollary|definition|example|algorithm)/;
+  const QUESTION = /^(?:(?:what|how|why|when|where|is|are|do|does|can|i|to)\s+)+/;
   const SHORT_NAMES = { thm: "theorem", ex: "exercise", eqn: "equation", figure: "fig" };
 
   const piecesOf = ({ kind, text }) => (kind === "code" ? [text] : text.split(FORMULA));
@@ -15,7 +16,7 @@ const BookSearch = (() => {
 
   /** For "Theorem 7.1", "fig. 6.2", "(4.2)" and the like. */
   function byNumber(query, { name }) {
-    const asked = query.match(/^([a-z]*)[.\s]*\(?(\d+(?:\.\d+)?|(?<=\s)[a-z])[).\s]*$/);
+    const asked = query.replace(/^solution (to |of )?(exercise )?/, "solution ").match(/^([a-z]*)[.\s]*\(?(\d+(?:\.\d+)?|(?<=\s)[a-z])[).\s]*$/);
     const [kind, number] = name?.toLowerCase().split(/\.? /) ?? [];
     if (!asked || asked[2] !== number) return 0;
     const word = SHORT_NAMES[asked[1]] ?? (asked[1] || (query[0] === "(" ? "eq" : ""));
@@ -60,17 +61,34 @@ const BookSearch = (() => {
     return weight * (50 + 50 * isPhrase + Math.min(5 * count, 25));
   }
 
+  const known = new Set(BOOK.passages.flatMap((passage) => passage.stems));
+  const runTogether = new Map(); // "burnin" for "burn-in"
+  for (const [term] of BOOK.terms) {
+    Words.stems(term).forEach((stem) => known.add(stem));
+    for (const [compound] of Words.plain(term).matchAll(/\w+(?:[-–]\w+)+/g))
+      runTogether.set(compound.replace(/[-–]/g, ""), compound);
+  }
+
+  /** Whether one letter, not the first, is wrong, missing or extra. */
+  function isOneSlipFrom(a, b) {
+    const at = [...a].findIndex((letter, i) => letter !== b[i]);
+    const [restOfA, restOfB] = [a.slice(at + 1), b.slice(at + 1)];
+    return at > 0 && (restOfA === restOfB || restOfA === b.slice(at) || a.slice(at) === restOfB);
+  }
+
+  /** An unknown word may be the start of a known one, or a misspelling. */
+  function corrected(stem) {
+    if (known.has(stem) || stem.length < 4) return stem;
+    const others = [...known];
+    const longer = others.find((other) => other.startsWith(stem));
+    return longer ?? others.find((other) => stem.length > 5 && isOneSlipFrom(stem, other)) ?? stem;
+  }
+
   function parse(typed) {
-    const known = new Set(BOOK.passages.flatMap((passage) => passage.stems));
-    for (const [term] of BOOK.terms) Words.stems(term).forEach((s) => known.add(s));
-    // An unknown word may be the start of a known one.
-    const complete = (stem) =>
-      known.has(stem) || stem.length < 4
-        ? stem
-        : ([...known].find((other) => other.startsWith(stem)) ?? stem);
-    const words = Words.split(typed);
-    const stems = words.map(Words.stem).map(complete);
-    return { text: Words.plain(typed).trim(), words, stems };
+    const text = Words.plain(typed).trim();
+    const spelt = text.replace(/\w+/g, (word) => runTogether.get(word) ?? word);
+    const words = Words.split(spelt.replace(QUESTION, ""));
+    return { text, words, stems: words.map(Words.stem).map(corrected) };
   }
 
   function rank(typed) {
@@ -83,7 +101,7 @@ const BookSearch = (() => {
         byTitle(query, passage),
         byText(query, passage),
       );
-      return passage.solution ? score / 5 : score;
+      return passage.solution && !/^solution\b/.test(query.text) ? score / 5 : score;
     });
     // The index knows where each term is defined.
     for (const [term, number, isMain] of BOOK.terms) {
@@ -129,14 +147,14 @@ const BookSearch = (() => {
     return nodes;
   }
 
-  function result(passage, typed, stems) {
+  function result(passage, query) {
     const { page, anchor, chapter, heading, name, kind } = passage;
     const path = page.split("/").map(encodeURIComponent).join("/");
-    const href = `${path}.html?${new URLSearchParams({ found: typed })}#${anchor}`;
+    const href = `${path}.html?${new URLSearchParams({ found: query.words.join(" ") })}#${anchor}`;
     const title = ["figure", "equation"].includes(kind) ? name : heading;
     const where = [chapter, { hint: "in a hint", code: "in code" }[kind]].filter(Boolean);
     // A result should not give a hint or an answer away.
-    const text = kind === "hint" || passage.solution ? [] : excerpt(passage, stems);
+    const text = kind === "hint" || passage.solution ? [] : excerpt(passage, query.stems);
     return element(
       "li",
       {},
@@ -149,7 +167,7 @@ const BookSearch = (() => {
   async function show(typed) {
     const { query, passages } = rank(typed);
     const list = document.querySelector("#search-results ul");
-    list.append(...passages.slice(0, MOST_RESULTS).map((p) => result(p, typed, query.stems)));
+    list.append(...passages.slice(0, MOST_RESULTS).map((p) => result(p, query)));
     await window.MathJax?.startup?.promise;
     await window.MathJax?.typesetPromise?.([list]);
     // Part of a formula could pass for the whole of another.
