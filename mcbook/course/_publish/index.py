@@ -1,6 +1,5 @@
 """The directive ``{show-index}``, which lists the ``{index}`` marks of every page."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +13,7 @@ from sphinx.util.docutils import SphinxDirective
 from sphinx.util.nodes import make_refnode, process_index_entry
 
 from mcbook.course._publish.blocks import label_of, latex
-from mcbook.course._publish.indexing import Entry, Mark, arrange
+from mcbook.course._publish.indexing import Entry, Mark, arrange, page_locator
 
 
 @dataclass(frozen=True)
@@ -52,11 +51,7 @@ def _locator(env: BuildEnvironment, page: str, node: nodes.Element) -> str:
                 return f"Exercise {'.'.join(map(str, exercises[name]))}"
             if sections.get(f"#{name}"):
                 return ".".join(map(str, sections[f"#{name}"]))
-    title = env.titles[page].astext()
-    lettered = re.match(r"([A-Z])\. ", title)
-    return ".".join(map(str, sections.get("", ()))) or (
-        lettered[1] if lettered else title
-    )
+    return page_locator(sections.get("", ()), env.titles[page].astext())
 
 
 class _ShowIndex(SphinxDirective):

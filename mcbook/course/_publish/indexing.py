@@ -30,6 +30,12 @@ class Entry(Generic[Place]):
         return "see also" if self.places or self.subentries else "see"
 
 
+def page_locator(number: tuple[int, ...], title: str) -> str:
+    """A chapter's number, an appendix's letter, or else the page's title."""
+    lettered = re.match(r"([A-Z])\. ", title)
+    return ".".join(map(str, number)) or (lettered[1] if lettered else title)
+
+
 def arrange(marks: Iterable[Mark[Place]]) -> dict[str, list[Entry[Place]]]:
     """The entries under each letter. Places keep the order of ``marks``."""
     entries: dict[tuple[str, ...], Entry[Place]] = {}

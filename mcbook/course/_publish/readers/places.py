@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from mcbook.course._publish.contents import is_solution
-from mcbook.course._publish.indexing import Mark
+from mcbook.course._publish.indexing import Mark, page_locator
 from mcbook.course._publish.readers.myst import Block
 from mcbook.course._publish.readers.pages import Page
 
@@ -57,7 +57,7 @@ class Places:
         return self.solution_title(solution).replace(" ", "-")
 
     def _survey(self, page: Page) -> None:
-        locator = _locator_of(page)
+        locator = page_locator(page.number, page.title)
         for top in page.blocks:
             for block in top.walk():
                 self._number(block, page)
@@ -128,11 +128,6 @@ class Places:
 def solutions_under_headings(page: Page) -> dict[Block, Block]:
     pairs = zip(page.blocks, page.blocks[1:], strict=False)
     return {a: b for a, b in pairs if (a.kind, b.kind) == ("heading", "solution")}
-
-
-def _locator_of(page: Page) -> str:
-    lettered = re.match(r"([A-Z])\. ", page.title)
-    return ".".join(map(str, page.number)) or (lettered[1] if lettered else page.title)
 
 
 def _sequence(block: Block) -> str | None:
